@@ -60,7 +60,7 @@ export function keyMaker(
     if (!headers) return [...call.headers].filter(([name]) => name !== "content-type" && !INCIDENTAL.has(name));
     const caller = call.get(principal);
     const credentials = caller && caller.scheme !== "anonymous" ? [] : ["authorization"];
-    return [...named, ...credentials].map((name) => [name, call.headers.get(name)]);
+    return [...named, ...credentials].map((name) => [name, call.header(name)]);
   };
 
   return async (call) => {
@@ -103,7 +103,7 @@ function identity(call: Call): unknown {
 
 /** Without the parameters of a multipart message that are made up anew for each one. */
 function mediaType(call: Call): string {
-  const type = call.headers.get("content-type") ?? "";
+  const type = call.header("content-type") ?? "";
   if (!/^multipart\//i.test(type)) return type;
   const parameter = /;\s*([\w-]+)=(?:"(?:[^"\\]|\\.)*"|[^;]*)/g;
   return type.replace(parameter, (whole, name) => /^(boundary|start)$/i.test(name) ? "" : whole);
@@ -111,5 +111,5 @@ function mediaType(call: Call): string {
 
 /** A digest of what a call sent in the headers that a reply's `Vary` names. */
 export function variantOf(call: Call, vary: readonly string[]): string {
-  return vary.length === 0 ? "" : fingerprint(vary.map((name) => [name, call.headers.get(name)]));
+  return vary.length === 0 ? "" : fingerprint(vary.map((name) => [name, call.header(name)]));
 }

@@ -9,106 +9,23 @@
  * await listener.close();
  * ```
  *
- * `Deno.serve` cannot ask for a client certificate, so with `tls.clientCa` the slower Node listener does the work.
- * So it does for an app that takes `largeUploads`.
+ * It speaks HTTP/1.1. For HTTP/2, or on a host that offers no sockets, give `app.fetch` to `Deno.serve`.
  *
  * @module
  */
-import { type App, type Peer, toResponse } from "@castile/kernel";
-import { Admission, OVERLOADED } from "./admission.ts";
-import {
-  BAD_TARGET,
-  DEFAULT_DRAIN_MS,
-  endsWithin,
-  hostAndPort,
-  isValidHost,
-  largeUploads,
-  type Listener,
-  listenFault,
-  type ListenOptions,
-  maskedMessage,
-  parseAddress,
-} from "./listener.ts";
-import { Turns } from "./turns.ts";
+import type { App } from "@castile/kernel";
+import { DEFAULT_DRAIN_MS, endsWithin, type Listener, type ListenOptions, listenSettings } from "./listener.ts";
+import { plainPort } from "./server/deno.ts";
+import { Server } from "./server/server.ts";
 
 export type { Listener, ListenOptions, ServerTls } from "./listener.ts";
 
-type Settle<T> = (outcome: T) => void;
-
 /** Starts taking calls for an app. */
 export async function listen(app: App, options: ListenOptions = {}): Promise<Listener> {
-  const { tls, reusePort, drainMs = DEFAULT_DRAIN_MS } = options;
-  if (tls?.clientCa !== undefined || app.has(largeUploads.key)) return (await import("./node.ts")).listen(app, options);
-  const address = parseAddress(options.address);
-  const turns = new Turns();
-  const admission = new Admission(options.maxCalls, turns);
-  const identity = tls && (await import("./pem.ts")).checkedIdentity(tls);
-  const onError = (error: unknown): Response => new Response(maskedMessage(app.report(error)), { status: 500 });
-  const run = (request: Request, peer: Peer, send: Settle<Response>, fail: Settle<unknown>): void => {
-    const leaving = <T>(settle: Settle<T>): Settle<T> => (outcome) => {
-      admission.leave();
-      settle(outcome);
-    };
-    try {
-      const response = app.fetch(request, peer);
-      if (response instanceof Promise) response.then(leaving(send), leaving(fail));
-      else leaving(send)(response);
-    } catch (error) {
-      leaving(fail)(error);
-    }
-  };
-  // Nearly every request names the same host as the one before.
-  let validHost = "";
-  const answer: Deno.ServeHandler<Deno.NetAddr> = (request, info) => {
-    const host = request.headers.get("host") ?? "";
-    if (host !== validHost) {
-      if (!isValidHost(host)) return new Response(BAD_TARGET, { status: 400 });
-      validHost = host;
-    }
-    return new Promise((send, fail) => {
-      if (admission.enter()) turns.add(() => run(request, new LazyPeer(info), send, fail));
-      else turns.add(() => send(toResponse(OVERLOADED)));
-    });
-  };
-
-  let server: Deno.HttpServer<Deno.NetAddr>;
-  try {
-    server = Deno.serve(
-      { hostname: address.host, port: address.port, reusePort, ...identity, onListen() {}, onError },
-      answer,
-    );
-  } catch (error) {
-    throw listenFault(address, error);
-  }
-
-  const drain = async (): Promise<void> => {
-    // Deno cannot cut connections once a shutdown has begun. They can only be kept from holding the process.
-    if (!await endsWithin(drainMs, server.shutdown())) server.unref();
-  };
-  let closing: Promise<void> | undefined;
-  return {
-    url: `${tls ? "https" : "http"}://${hostAndPort({ ...address, port: server.addr.port })}`,
-    close: () => closing ??= drain(),
-  };
-}
-
-/** Looking up an address costs a call into the runtime, which most calls never need. */
-class LazyPeer implements Peer {
-  readonly #info: Deno.ServeHandlerInfo<Deno.NetAddr>;
-  #address: string | undefined;
-
-  constructor(info: Deno.ServeHandlerInfo<Deno.NetAddr>) {
-    this.#info = info;
-  }
-
-  get address(): string | undefined {
-    try {
-      return this.#address ??= this.#info.remoteAddr.hostname;
-    } catch {
-      // Deno forgets a request once it is answered.
-      return undefined;
-    }
-  }
+  const settings = listenSettings(options);
+  const { tls, stallMs } = settings;
+  const openPort = tls ? (await import("./server/tls_port.ts")).tlsPort(tls, stallMs) : plainPort;
+  return await new Server(app, settings).listen(openPort);
 }
 
 interface Served {

@@ -1,11 +1,7 @@
 /** What the listeners for Deno and for Node share. */
-import { Fault, Key, type Provider } from "@castile/kernel";
-
-/**
- * A plugin lists this among its `services` to say that its endpoints take large streamed requests. Deno's listener then
- * gives way to Node's, since `Deno.serve` is slow at a large request in small chunks.
- */
-export const largeUploads: Provider<true> = { key: new Key("large uploads"), create: () => true };
+import type { Socket } from "node:net";
+import type { TLSSocket } from "node:tls";
+import { Fault, type Peer } from "@castile/kernel";
 
 /** What a server needs for HTTPS. Values are PEM text, not paths. */
 export interface ServerTls {
@@ -25,6 +21,8 @@ export interface ListenOptions {
   tls?: ServerTls;
   /** How long `close` waits for calls under way. @default {10_000} */
   drainMs?: number;
+  /** How long a caller may take over its headers, or pause amid a body or a reply. @default {60_000} */
+  stallMs?: number;
   /** Calls under way at once. More get 503, and so do fewer while the processor cannot keep up. @default {10_000} */
   maxCalls?: number;
   /** Shares the port with other listeners that ask for this, on Linux. @default {false} */
@@ -44,7 +42,29 @@ export interface Address {
   port: number;
 }
 
+/** The options, checked and with their defaults. */
+export interface ListenSettings extends Omit<ListenOptions, "address"> {
+  address: Address;
+  drainMs: number;
+  stallMs: number;
+}
+
+/** What a listener calls itself. */
+export interface Origin {
+  scheme: "http" | "https";
+  host: string;
+}
+
 export const DEFAULT_DRAIN_MS = 10_000;
+const LONGEST_STALL_MS = 86_400_000;
+
+export function listenSettings(options: ListenOptions): ListenSettings {
+  const { drainMs = DEFAULT_DRAIN_MS, stallMs = 60_000 } = options;
+  if (!(stallMs >= 1 && stallMs <= LONGEST_STALL_MS)) {
+    throw new Fault("bad-setup", `stallMs must be from 1 to ${LONGEST_STALL_MS}, but is ${stallMs}`, { expose: false });
+  }
+  return { ...options, address: parseAddress(options.address), drainMs, stallMs };
+}
 
 export function parseAddress(address = "127.0.0.1:8080"): Address {
   const [, ipv6, name, port] = /^(?:(?:\[([^\]]+)\]|([^:/\s]*)):)?(\d+)$/.exec(address.trim()) ?? [];
@@ -53,12 +73,26 @@ export function parseAddress(address = "127.0.0.1:8080"): Address {
   throw new Fault("bad-setup", message, { expose: false });
 }
 
-/** A call's URL is its `Host` and its path joined, so a slash in the host would choose a path that no proxy saw. */
-export function isValidHost(host: string): boolean {
-  return !/[/\\?#@\s]/.test(host);
+/** Undefined if the request's target or host is not valid. */
+export function requestUrl(target: string, givenHost: string | undefined, origin: Origin): string | undefined {
+  const host = givenHost || origin.host;
+  // The host and the path are joined, so a slash in the host would choose a path that no proxy saw.
+  if (/[/\\?#@\s]/.test(host)) return undefined;
+  if (target.startsWith("/")) return `${origin.scheme}://${host}${target}`;
+  return /^https?:\/\//i.test(target) ? target.replace(/^https?/i, origin.scheme) : undefined;
 }
 
-export const BAD_TARGET = "The request's host or path is not valid\n";
+export const BAD_TARGET = "The request's host or path is not valid";
+
+export function cutOff(cause?: unknown): Fault {
+  return new Fault("cut-off", "The request was cut off before its end", { status: 400, cause });
+}
+
+export function peerOf(socket: Socket): Peer {
+  const secure = socket as Partial<TLSSocket>;
+  const certificate = secure.authorized ? secure.getPeerCertificate?.().raw : undefined;
+  return { address: socket.remoteAddress, certificate: certificate && new Uint8Array(certificate) };
+}
 
 /** For a failure past the app's own handling, as when a reply cannot be written. */
 export function maskedMessage(reference: string): string {

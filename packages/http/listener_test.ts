@@ -9,6 +9,7 @@ import * as deno from "./deno.ts";
 import * as node from "./node.ts";
 import { certificates } from "./testdata/certificates.ts";
 import { accepts, client, rawServer, streamOf, textApp, until } from "./testdata/servers.ts";
+import { appOf, dial, megabytesTaken } from "./testdata/wire.ts";
 
 const ignore = lacks("openssl");
 
@@ -21,8 +22,8 @@ async function rawCall(url, text) {
 }
 
 for (const [name, { listen }] of Object.entries({ deno, node })) {
-  const serving = async (handlers, { tls, drainMs, maxCalls, ...options } = {}) => {
-    const listener = await listen(await textApp(handlers, options), { address: "0", tls, drainMs, maxCalls });
+  const serving = async (handlers, { tls, drainMs, maxCalls, stallMs, ...options } = {}) => {
+    const listener = await listen(await textApp(handlers, options), { address: "0", tls, drainMs, maxCalls, stallMs });
     return { ...listener, [Symbol.asyncDispose]: listener.close };
   };
 
@@ -132,6 +133,16 @@ for (const [name, { listen }] of Object.entries({ deno, node })) {
     assertEquals([faults, logged], [["400 cut-off", "400 cut-off"], []]);
   });
 
+  Deno.test(`${name} listen() hangs up on a caller who stalls in its headers or its body`, async () => {
+    await using server = await serving({ echo: (text) => text }, { stallMs: 50 });
+    for (const rest of ["Cont", "Content-Length: 9\r\n\r\nhalf"]) {
+      using caller = await dial(server.url);
+      caller.say(`POST /echo HTTP/1.1\r\nHost: a\r\n${rest}`);
+      assertMatch(await caller.closed(), /^$|^HTTP\/1.1 408/);
+    }
+    await assertRejects(() => serving({}, { stallMs: 0 }), Fault, "stallMs must be from 1");
+  });
+
   Deno.test(`${name} listen() answers 500 and tells the owner when a reply cannot be sent`, async () => {
     const logged = [];
     const wrap = () => () => ({ status: 200, headers: { "x-bad": "a\r\nb" }, body: "x" });
@@ -192,6 +203,16 @@ for (const [name, { listen }] of Object.entries({ deno, node })) {
     await assertRejects(() => serving({}, { tls: { ...identity, key: alice.key } }), Fault, "does not belong");
     await assertRejects(() => serving({}, { tls: { ...identity, key: "key.pem" } }), Fault, "expected PEM");
     await assertRejects(() => serving({}, { tls: { ...identity, clientCa: "" } }), Fault, "expected PEM");
+  });
+
+  Deno.test(`${name} listen() over TLS holds a caller back while its body is not read`, { ignore }, async () => {
+    const { ca, server: tls } = await certificates();
+    const listener = await listen(appOf(() => new Promise(() => {})), { address: "0", tls, drainMs: 0 });
+    using caller = await dial(listener.url, { ca });
+    caller.say("POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 999999999\r\n\r\n");
+    const taken = await megabytesTaken(caller.socket);
+    await listener.close();
+    assert(taken < 50, `it took ${taken} MB`);
   });
 
   Deno.test(`${name} listen() with clientCa admits only that authority's callers`, { ignore }, async () => {

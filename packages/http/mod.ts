@@ -19,7 +19,6 @@ export type { TransportFailure } from "./client/faults.ts";
 export { callTimeoutMs, checkedHeaders, finalUrl, type PartialReply, partialReply } from "./client/options.ts";
 export type { Auth, ClientTls, ProxyOptions, TransportOptions } from "./client/options.ts";
 export { type HttpTransport, httpTransport } from "./client/transport.ts";
-export { largeUploads } from "./listener.ts";
 export { compression, type CompressionOptions, decompressRequest } from "./plugins/compression.ts";
 export { type CallStats, type ClientMetrics, clientMetrics } from "./plugins/metrics.ts";
 export { retry, type RetryOptions } from "./plugins/retry.ts";

@@ -1,9 +1,18 @@
 /** Checks keys and certificates before TLS gets them, whose own errors say little and come late. */
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
+import type { TlsOptions } from "node:tls";
 import { badOption } from "./client/options.ts";
+import type { ServerTls } from "./listener.ts";
 
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 const PRIVATE_KEY = /-----BEGIN ([A-Z ]*PRIVATE KEY)-----.+?-----END \1-----/s;
+
+/** What Node's TLS servers take. */
+export function serverTlsOptions(tls: ServerTls): TlsOptions {
+  const identity = checkedIdentity(tls);
+  if (tls.clientCa === undefined) return identity;
+  return { ...identity, ca: checkedAuthorities(tls.clientCa), requestCert: true, rejectUnauthorized: true };
+}
 
 /** The authorities in a PEM text, without whatever stands around them. */
 export function checkedAuthorities(pem: string): string {

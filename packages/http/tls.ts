@@ -4,3 +4,4 @@
  * @module
  */
 export { tlsConnectionOptions } from "./client/tls.ts";
+export { SecureSocket } from "./secure_socket.ts";

@@ -1,11 +1,18 @@
 import { Fault } from "./fault.ts";
 import { andThen, type Maybe } from "./maybe.ts";
 import type { Content } from "./reply.ts";
-import { LARGEST_READ_BYTES, SmallReads } from "./small_reads.ts";
-import { unlessStalled } from "./stalls.ts";
+
+/** A body that a transport is still receiving. Only one of its methods is called, and once. */
+export interface ArrivingBody {
+  /** As declared, which lets a body that is too large be refused unread. The transport holds the sender to it. */
+  readonly length: number | undefined;
+  stream(): ReadableStream<Uint8Array>;
+  /** All of the body, or more than `maxBytes` of it, for a transport that has a cheaper way than its stream. */
+  whole?(maxBytes: number): Promise<Uint8Array>;
+}
 
 /** Where a body comes from. A function opens a new stream each time, so that a large body can be sent again. */
-export type BodySource = Content | Request | (() => ReadableStream<Uint8Array>);
+export type BodySource = Content | Request | ArrivingBody | (() => ReadableStream<Uint8Array>);
 
 const DEFAULT_MAX_BYTES = 64 * 1024 * 1024;
 const encoder = new TextEncoder();
@@ -18,11 +25,11 @@ const decoder = new TextDecoder("utf-8", { fatal: true });
 export class Body {
   /** The cap, which the app sets from the endpoint's `maxBodyBytes`. */
   maxBytes: number;
-  #source: BodySource | undefined;
+  #source: Exclude<BodySource, Request> | undefined;
   #bytes: Maybe<Uint8Array> | undefined;
 
   constructor(source: BodySource = "", maxBytes: number = DEFAULT_MAX_BYTES) {
-    this.#source = source;
+    this.#source = !isWhole(source) && source instanceof Request ? new BodyOfRequest(source) : source;
     this.maxBytes = maxBytes;
   }
 
@@ -35,19 +42,19 @@ export class Body {
   get length(): number | undefined {
     if (isWhole(this.#source)) this.#bytes ??= toBytes(this.#source);
     if (this.#bytes instanceof Uint8Array) return this.#bytes.length;
-    return this.#source instanceof Request ? declaredLength(this.#source) : undefined;
+    return isArriving(this.#source) ? this.#source.length : undefined;
   }
 
   /** All of the body, which is kept for later readers. */
   bytes(): Maybe<Uint8Array> {
-    const length = this.#checkLength(this.maxBytes);
+    this.#checkLength(this.maxBytes);
     if (this.#bytes !== undefined) return this.#bytes;
     const source = this.#source;
-    const reading = source instanceof Request ? this.#readRequest(source, length) : collect(this.stream());
+    const reading = isArriving(source) && source.whole ? source.whole(this.maxBytes) : collect(this.stream());
     return this.#bytes = reading.then((read) => {
-      if (read.byteLength > this.maxBytes) throw tooLarge(this.maxBytes);
-      return this.#bytes = read instanceof Uint8Array ? read : new Uint8Array(read);
-    }, source instanceof Request ? blameCaller : undefined);
+      if (read.length > this.maxBytes) throw tooLarge(this.maxBytes);
+      return this.#bytes = read;
+    });
   }
 
   /** All of the body, read as UTF-8. */
@@ -69,28 +76,42 @@ export class Body {
     return maxBytes === Infinity ? stream : stream.pipeThrough(counting(maxBytes));
   }
 
-  #readRequest(request: Request, length: number | undefined): Promise<ArrayBuffer | Uint8Array> {
-    const reads = SmallReads.of(request, length);
-    if (reads) return unlessStalled(reads.upTo(length ?? this.maxBytes), reads);
-    if (length === undefined) return collect(this.stream());
-    // A listener holds a request to its declared length, so that needs no counting chunk by chunk.
-    return length <= LARGEST_READ_BYTES ? unlessStalled(request.arrayBuffer()) : request.arrayBuffer();
-  }
-
-  #checkLength(maxBytes: number): number | undefined {
-    const length = this.length;
-    if (length !== undefined && length > maxBytes) throw tooLarge(maxBytes);
-    return length;
+  #checkLength(maxBytes: number): void {
+    if ((this.length ?? 0) > maxBytes) throw tooLarge(maxBytes);
   }
 
   #open(): ReadableStream<Uint8Array> {
     const source = this.#source;
     if (typeof source === "function") return source();
     this.#source = undefined;
-    if (source instanceof Request) return bodyOf(source);
+    if (isArriving(source)) return source.stream();
     if (source instanceof ReadableStream) return source;
     throw new Fault("body-used", "The body was already streamed: call bytes() first to keep it", { expose: false });
   }
+}
+
+/** A `Request` builds its headers and its stream on first use, so neither is touched until someone asks. */
+class BodyOfRequest implements ArrivingBody {
+  constructor(readonly request: Request) {}
+
+  get length(): number | undefined {
+    const length = Number(this.request.headers.get("content-length") ?? NaN);
+    // Deno and Node both refuse a request that has a Transfer-Encoding beside its length.
+    return Number.isInteger(length) ? length : undefined;
+  }
+
+  stream(): ReadableStream<Uint8Array> {
+    return this.request.body ?? streamOf(new Uint8Array());
+  }
+
+  whole(maxBytes: number): Promise<Uint8Array> {
+    const reading = this.length === undefined ? this.stream().pipeThrough(counting(maxBytes)) : this.request;
+    return collect(reading).catch(blameCaller);
+  }
+}
+
+function isArriving(source: BodySource | undefined): source is ArrivingBody {
+  return typeof source === "object" && "stream" in source;
 }
 
 function isWhole(source: BodySource | undefined): source is string | Uint8Array {
@@ -99,16 +120,6 @@ function isWhole(source: BodySource | undefined): source is string | Uint8Array 
 
 function toBytes(content: string | Uint8Array): Uint8Array {
   return typeof content === "string" ? encoder.encode(content) : content;
-}
-
-function declaredLength(request: Request): number | undefined {
-  const length = Number(request.headers.get("content-length") ?? NaN);
-  // Deno and Node both refuse a request that has a Transfer-Encoding beside its length.
-  return Number.isInteger(length) ? length : undefined;
-}
-
-function bodyOf(request: Request): ReadableStream<Uint8Array> {
-  return SmallReads.of(request, declaredLength(request))?.stream() ?? request.body ?? streamOf(new Uint8Array());
 }
 
 function tooLarge(maxBytes: number): Fault {
@@ -121,8 +132,8 @@ function blameCaller(cause: unknown): never {
   throw new Fault("cut-off", "The request was cut off before its end", { status: 400, cause });
 }
 
-function collect(stream: ReadableStream<Uint8Array>): Promise<ArrayBuffer> {
-  return new Response(stream).arrayBuffer();
+async function collect(source: ReadableStream<Uint8Array> | Request): Promise<Uint8Array> {
+  return new Uint8Array(await (source instanceof Request ? source : new Response(source)).arrayBuffer());
 }
 
 function streamOf(bytes: Maybe<Uint8Array>): ReadableStream<Uint8Array> {

@@ -70,6 +70,20 @@ export class Call {
     this.#headers = headers;
   }
 
+  /** What `headers.get` gives. Where a transport has not made `headers` yet, this is much the cheaper. */
+  header(name: string): string | null {
+    const fields = this.#headers ? undefined : this.#init.headers;
+    if (!Array.isArray(fields)) return this.headers.get(name);
+    let found: string | null = null;
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index];
+      if (field[0].length !== name.length || field[0].toLowerCase() !== name.toLowerCase()) continue;
+      if (found !== null) return this.headers.get(name);
+      found = field[1];
+    }
+    return found;
+  }
+
   /** Aborts when the caller no longer wants the answer. Assign a narrower one to set a deadline. */
   get signal(): AbortSignal {
     return this.#signal ??= this.#init.signal ?? new AbortController().signal;

@@ -89,33 +89,23 @@ Deno.test("a body past its cap is left unread, or no longer read", async () => {
   await cancelled.promise;
 });
 
-Deno.test("a large request is read in small pieces that fit its chunks, and comes out whole", async () => {
-  const whole = Uint8Array.from({ length: 400_000 }, (_, index) => index % 251);
-  const chunked = { "transfer-encoding": "chunked" };
-  const declared = { "content-length": String(whole.length) };
-  const cases = [[chunked, 700, 1024], [chunked, 4089, 4096], [chunked, 200_000, 16_384], [declared, 200_000, 16_384]];
-  const readers = [(body) => body.bytes(), (body) => new Response(body.stream()).bytes()];
-  for (
-    const [headers, chunkBytes, largestRead, read] of cases.flatMap((each) => readers.map((read) => [...each, read]))
-  ) {
-    const asked = [];
-    let at = 0;
-    const body = new ReadableStream({
-      type: "bytes",
-      autoAllocateChunkSize: 65_536,
-      pull(controller) {
-        const { byobRequest } = controller;
-        asked.push(byobRequest.view.length);
-        const piece = whole.subarray(at, at + Math.min(byobRequest.view.length, chunkBytes - at % chunkBytes));
-        at += piece.length;
-        if (piece.length === 0) controller.close();
-        byobRequest.view.set(piece);
-        byobRequest.respond(piece.length);
-      },
-    });
-    assertEquals(await read(new Body(new Request("http://localhost/", { method: "POST", headers, body }))), whole);
-    assertEquals(Math.max(...asked), largestRead);
-  }
+Deno.test("a transport's body is refused unread by its length, and is asked for once", async () => {
+  const asked = [];
+  const arriving = (length) => ({
+    length,
+    stream: () => (asked.push("stream"), new Blob(["abc"]).stream()),
+    whole: (maxBytes) => (asked.push(maxBytes), Promise.resolve(new Uint8Array(3))),
+  });
+  assertThrows(() => new Body(arriving(3), 2).bytes(), Fault, "larger than the limit");
+  assertEquals(asked, []);
+  await assertRejects(() => new Body(arriving(undefined), 2).bytes(), Fault, "larger than the limit");
+  const kept = new Body(arriving(3), 5);
+  assertEquals([kept.length, kept.replayable, (await kept.bytes()).length, kept.replayable], [3, false, 3, true]);
+  assertEquals((await new Response(kept.stream()).bytes()).length, 3);
+  const streamed = new Body(arriving(3));
+  assertEquals(await new Response(streamed.stream()).text(), "abc");
+  assertThrows(() => streamed.bytes(), Fault, "already streamed");
+  assertEquals(asked, [2, 5, "stream"]);
 });
 
 Deno.test("text that is not UTF-8 is the caller's fault, never replaced", () => {

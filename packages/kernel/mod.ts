@@ -21,7 +21,7 @@
  * @module
  */
 export { type App, type AppOptions, createApp } from "./app.ts";
-export { Body, type BodySource } from "./body.ts";
+export { type ArrivingBody, Body, type BodySource } from "./body.ts";
 export { type AfterReply, Call, type CallInit, type Peer } from "./call.ts";
 export { clientChain } from "./client.ts";
 export { type Clock, systemClock } from "./clock.ts";

@@ -135,7 +135,7 @@ export function logging(options: LoggingOptions = {}): Logging {
 
 /** Gives a call the id in its header, or else `inherited`, or else a new one. */
 function identify(call: Call, inherited: string | undefined, setsHeader: boolean): string {
-  const sent = call.headers.get(ID_HEADER);
+  const sent = call.header(ID_HEADER);
   const id = sent !== null && PLAIN_ID.test(sent) ? sent : inherited ?? crypto.randomUUID();
   call.set(requestId, id);
   if (setsHeader && id !== sent) {

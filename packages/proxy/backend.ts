@@ -42,7 +42,7 @@ export class Backend {
     const query = queryOf(call.url);
     const path = (suffix && joinPath("", suffix)) + (query && `?${query}`);
     const headers = headersToForward(call, this.#options);
-    if (preserveHost) headers.host = call.headers.get("host") ?? new URL(call.url).host;
+    if (preserveHost) headers.host = call.header("host") ?? new URL(call.url).host;
     if (editHeaders) await editHeaders(headers, call);
     const request: BackendRequest = {
       method: call.method,

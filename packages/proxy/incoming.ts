@@ -17,7 +17,7 @@ export const SMALL_BODY_BYTES = 64 * 1024;
 export function headersToForward(call: Call, options: ForwardingOptions = {}): ReplyHeaders {
   const { forwarding = true, trustForwarded = false } = options;
   const dropsClaims = forwarding && !trustForwarded;
-  const connection = call.headers.get("connection");
+  const connection = call.header("connection");
   const headers: Record<string, string | string[]> = {};
   for (const [name, value] of call.headers) {
     if (name === "host" || isHopByHop(name, connection) || (dropsClaims && isProxyClaim(name))) continue;
@@ -31,7 +31,7 @@ export function headersToForward(call: Call, options: ForwardingOptions = {}): R
   const earlier = headers["x-forwarded-for"];
   headers["x-forwarded-for"] = earlier ? `${earlier}, ${address}` : address;
   headers["x-forwarded-proto"] ??= url.startsWith("https:") ? "https" : "http";
-  headers["x-forwarded-host"] ??= call.headers.get("host") ?? new URL(url).host;
+  headers["x-forwarded-host"] ??= call.header("host") ?? new URL(url).host;
   return headers;
 }
 

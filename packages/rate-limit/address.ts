@@ -23,7 +23,7 @@ export function addressReader(trustedProxies: readonly string[], header: string)
     if (!address) return peer;
     // Each proxy adds to the right, so only the right end can be believed. Splitting takes no heed of quotes, since a
     // caller could open one to swallow what the proxy adds.
-    const hops = isTrusted(address) ? call.headers.get(header)?.split(",") ?? [] : [];
+    const hops = isTrusted(address) ? call.header(header)?.split(",") ?? [] : [];
     while (hops.length > 0 && isTrusted(address)) {
       const earlier = parseAddress(addressIn(hops.pop()!));
       if (!earlier) break;

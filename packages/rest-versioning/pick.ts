@@ -57,11 +57,11 @@ export function versionPicker(options: VersionedRestOptions): (call: Call) => Ch
     const fromQuery = by.query && call.url.includes("?") ? call.query.getAll(by.query) : [];
     claim(fromPath ? [fromPath.version] : [], "the path", 404);
     claim(fromQuery, `the query parameter ${by.query}`, 400);
-    if (by.header) claim(call.headers.get(by.header)?.split(",") ?? [], `the header ${by.header}`, 400);
+    if (by.header) claim(call.header(by.header)?.split(",") ?? [], `the header ${by.header}`, 400);
     if (by.mediaType) {
-      claim(versionsInTypes(call.headers.get("content-type")), "Content-Type", 415);
+      claim(versionsInTypes(call.header("content-type")), "Content-Type", 415);
       // Accept lists alternatives, so it contradicts only when none of them agrees.
-      const accepted = versionsInTypes(call.headers.get("accept"));
+      const accepted = versionsInTypes(call.header("accept"));
       const best = accepted.find((version) => version === claims[0]?.version) ??
         accepted.find((version) => valid.includes(version)) ?? accepted[0];
       claim(best === undefined ? [] : [best], "Accept", 406);

@@ -27,7 +27,7 @@ export function cors(options: CorsOptions): Plugin {
 
   const marked = (reply: Reply, call: Call, granted: () => ReplyHeaders): Reply => {
     const headers = { ...reply.headers };
-    const origin = call.headers.get("origin");
+    const origin = call.header("origin");
     if (origins !== "*") addVary(headers, "Origin");
     if (origins === "*" || origin !== null && isAllowed(origin)) {
       Object.assign(headers, granted(), { "access-control-allow-origin": origins === "*" ? "*" : origin });
@@ -38,7 +38,7 @@ export function cors(options: CorsOptions): Plugin {
 
   const wrap = (next: Handler): Handler => (call) => {
     const method = call.method === "OPTIONS" && call.headers.has("origin")
-      ? call.headers.get("access-control-request-method")
+      ? call.header("access-control-request-method")
       : null;
     if (method === null) {
       return andThen(next(call), (reply) =>
@@ -47,7 +47,7 @@ export function cors(options: CorsOptions): Plugin {
         })));
     }
     const vary = "Access-Control-Request-Method, Access-Control-Request-Headers";
-    const asked = call.headers.get("access-control-request-headers") ?? "";
+    const asked = call.header("access-control-request-headers") ?? "";
     return marked({ status: 204, headers: { vary } }, call, () => ({
       "access-control-allow-methods": options.methods?.join(", ") ?? method,
       "access-control-allow-headers": options.headers?.join(", ") ?? asked,

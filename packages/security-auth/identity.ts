@@ -26,7 +26,7 @@ export function principalOf({ name, roles = [], scopes = [], claims = {} }: Iden
 
 /** What follows a scheme, given in lower case, in the `Authorization` header. */
 export function credentialsOf(call: Call, scheme: string): string | undefined {
-  const header = call.headers.get("authorization");
+  const header = call.header("authorization");
   if (header === null || header.slice(0, scheme.length + 1).trimEnd().toLowerCase() !== scheme) return undefined;
   return header.slice(scheme.length).trim();
 }

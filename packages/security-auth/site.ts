@@ -52,7 +52,7 @@ export class Site {
   }
 
   isHttps(call: Call): boolean {
-    const forwarded = this.#isProxy?.(call.peer.address) ? call.headers.get("x-forwarded-proto") : null;
+    const forwarded = this.#isProxy?.(call.peer.address) ? call.header("x-forwarded-proto") : null;
     if (forwarded === null) return call.url.startsWith("https:");
     // A proxy may add to what the caller sent, so every hop must have had TLS.
     return forwarded.split(",").every((scheme) => scheme.trim().toLowerCase() === "https");

@@ -83,7 +83,7 @@ export class Inbox implements ReplyInbox {
     });
     const deliver = this.#expected.get(relatesTo ?? "");
     if (!deliver) throw new Fault("unexpected-reply", "No call here waits for this message", { status: 400 });
-    const headers = { "content-type": call.headers.get("content-type") ?? "" };
+    const headers = { "content-type": call.header("content-type") ?? "" };
     deliver({ status: isFault ? 500 : 200, headers, body: await call.body.bytes() });
   }
 }

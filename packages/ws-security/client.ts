@@ -41,7 +41,7 @@ async function protectRequest(call: Call, settings: Settings): Promise<string | 
   const recipient = send.encrypt?.to === "signer" ? undefined : send.encrypt?.to;
   const { body } = call;
   body.maxBytes = Math.max(body.maxBytes, settings.maxBytes);
-  const contentType = call.headers.get("content-type") ?? "";
+  const contentType = call.header("content-type") ?? "";
   return await withMessage({ body, contentType, way: "out" }, settings, async (message) => {
     const signatureValue = await protect(message, { ...settings, send }, { call, recipient });
     replaceRequest(call, message.pack());

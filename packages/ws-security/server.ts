@@ -62,7 +62,7 @@ class Guard {
     const { settings } = this;
     const report = (error: unknown): void => void this.app.report(error, call);
     await decompressRequest(call);
-    const contentType = call.headers.get("content-type") ?? "";
+    const contentType = call.header("content-type") ?? "";
     return await withMessage({ body: call.body, contentType, way: "in" }, settings, async (message) => {
       try {
         const request = await accept(message, settings, { memory: this.#memory, report });

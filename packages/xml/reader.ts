@@ -196,6 +196,25 @@ export class XmlReader {
     return undefined;
   }
 
+  /**
+   * A shortcut for `nextTag` and `readText`, for an element that is expected next: its text, with `offset` at its start.
+   * Where that takes more than a glance, this consumes only white space and gives `undefined`.
+   */
+  tryText(local: string, namespace: string): string | undefined {
+    const scanner = this.#scanner;
+    const name = scanner.likelyName;
+    if (name?.local !== local || name.prefix !== this.#lastPrefix || namespace !== this.#lastNamespace) {
+      return undefined;
+    }
+    const { depth } = this;
+    if (this.#isEmptyElement || this.#defaults !== undefined || depth === 0 || depth >= this.#maxDepth) {
+      return undefined;
+    }
+    scanner.skipSpace();
+    this.offset = scanner.offset;
+    return scanner.plainElement(name);
+  }
+
   /** Consumes the rest of the innermost open element, with its end tag. */
   skip(): void {
     const depth = this.depth;

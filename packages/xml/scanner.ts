@@ -126,6 +126,33 @@ export class Scanner implements Input {
     return name;
   }
 
+  /** The name that is likely to come next. */
+  get likelyName(): ScannedName | undefined {
+    return this.#lastName && likelyAfter(this.#lastName);
+  }
+
+  /** Consumes `<name>text</name>` and gives the text, if just that comes next, with nothing in it to resolve. */
+  plainElement(name: ScannedName): string | undefined {
+    const { bytes, position } = this;
+    const start = position + name.length + 2;
+    const lastEnd = bytes.length - name.length - 3;
+    if (start > lastEnd || bytes[position] !== 0x3c || bytes[start - 1] !== 0x3e) return undefined;
+    if (!occursAt(this, position + 1, name)) return undefined;
+    let end = start;
+    let seenBits = 0;
+    for (; end < lastEnd; end++) {
+      const byte = bytes[end];
+      if (PLAIN_IN_TEXT[byte] === 0) break;
+      seenBits |= byte;
+    }
+    const after = end + name.length + 3;
+    if (bytes[end] !== 0x3c || bytes[end + 1] !== 0x2f || bytes[after - 1] !== 0x3e) return undefined;
+    if (!occursAt(this, end + 2, name)) return undefined;
+    this.position = after;
+    this.#lastName = name;
+    return seenBits < 0x80 ? this.mirror.substring(start, end) : decodeRange(this, start, end);
+  }
+
   #scanName(): ScannedName {
     const { bytes, position: start } = this;
     let end = start;

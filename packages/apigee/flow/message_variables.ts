@@ -132,7 +132,7 @@ function firstOfHeader(name: string): MessageProperty["get"] {
   // The caller's Host is kept out of the request, since the backend must get its own.
   if (name === "host") {
     return (message, { request, call }) =>
-      message.header(name) ?? (message === request ? call.headers.get(name) ?? new URL(call.url).host : undefined);
+      message.header(name) ?? (message === request ? call.header(name) ?? new URL(call.url).host : undefined);
   }
   return (message) => {
     const value = message.header(name);

@@ -19,7 +19,7 @@ export class Fields {
 
   static async of(call: Call): Promise<Fields> {
     const body = await call.body.bytes();
-    const headers = { "content-type": call.headers.get("content-type") ?? "" };
+    const headers = { "content-type": call.header("content-type") ?? "" };
     try {
       return new Fields(await new Response(body as BodyInit, { headers }).formData());
     } catch (cause) {

@@ -2,8 +2,9 @@ import { Buffer } from "node:buffer";
 import { X509Certificate } from "node:crypto";
 import https, { type AgentOptions } from "node:https";
 import type { Duplex } from "node:stream";
-import tls, { type ConnectionOptions, type PeerCertificate, type SecureContext } from "node:tls";
+import tls, { type ConnectionOptions, type PeerCertificate, type SecureContext, type TLSSocket } from "node:tls";
 import { checkedAuthorities, checkedIdentity } from "../pem.ts";
+import { holdBackSender } from "../secure_socket.ts";
 import type { Outgoing } from "./message.ts";
 import { badOption, type ClientTls } from "./options.ts";
 import type { Proxy } from "./proxy.ts";
@@ -17,14 +18,22 @@ export function secureAgent(pooling: AgentOptions, settings: ClientTls, trusted:
     // A resumed session skips the check of the name.
     ...checkServerName && { maxCachedSessions: 0 },
   });
-  if (!proxy) return agent;
+  if (!proxy) {
+    const connect = agent.createConnection.bind(agent);
+    agent.createConnection = (...given) => heldBack(connect(...given) as TLSSocket);
+    return agent;
+  }
   type Connected = (error: unknown, socket?: Duplex) => void;
   const createConnection = (options: ConnectionOptions & { request: Outgoing }, connected: Connected): void => {
     proxy.tunnel(options.request)
-      .then((socket) => tls.connect({ ...options, socket }))
+      .then((socket) => heldBack(tls.connect({ ...options, socket })))
       .then((socket) => connected(null, socket), connected);
   };
   return Object.assign(agent, { createConnection });
+}
+
+function heldBack(socket: TLSSocket): TLSSocket {
+  return socket.once("secureConnect", () => holdBackSender(socket));
 }
 
 /** A client's settings as options for `tls.connect`. Throws `bad-setup` for a key or certificate that it cannot read. */

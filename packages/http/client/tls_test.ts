@@ -1,7 +1,9 @@
-import { assertEquals, assertFalse, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertFalse, assertStringIncludes } from "@std/assert";
+import { Body, Call } from "@castile/kernel";
 import { lacks } from "#dev/programs.ts";
 import { certificates } from "../testdata/certificates.ts";
 import { client, freePort, httpServer, rawServer, tinyproxy } from "../testdata/servers.ts";
+import { megabytesTaken } from "../testdata/wire.ts";
 
 const ignore = lacks("openssl");
 const { ca, otherCa, server: identity, misnamed, alice, stranger, alicePfx, aliceLockedKey } = ignore
@@ -135,4 +137,17 @@ Deno.test("a proxy that is down is named, and one that never answers runs into t
     using waiting = client({ proxy: { url: silent.url }, timeoutMs: 100 });
     assertEquals((await waiting.fault(url)).code, "timeout");
   }
+});
+
+Deno.test("a server is held back while its reply is not read, and goes on when it is", { ignore }, async () => {
+  const sent = Promise.withResolvers();
+  using server = await httpServer(async (_request, response) => {
+    sent.resolve(await megabytesTaken(response));
+    response.end(new Uint8Array(1_000_000));
+  }, identity);
+  using http = client({ tls: { ca } });
+  const { body } = await http.transport(new Call({ url: server.url, method: "GET" }));
+  const megabytes = await sent.promise;
+  assert(megabytes < 50, `it sent ${megabytes} MB`);
+  assertEquals((await new Body(body).bytes()).length, (megabytes + 2) * 1_000_000);
 });

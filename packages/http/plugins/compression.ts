@@ -20,7 +20,7 @@ export function compression({ minBytes = 1024 }: CompressionOptions = {}): Plugi
       if (!isWorthCompressing(plain, minBytes)) return plain;
       const vary = [...headerLines(plain, "vary"), "accept-encoding"].join(", ");
       const varying = { ...plain, headers: { ...plain.headers, vary } };
-      return acceptsGzip(call.headers.get("accept-encoding") ?? "") ? compressed(varying) : varying;
+      return acceptsGzip(call.header("accept-encoding") ?? "") ? compressed(varying) : varying;
     });
   };
   return { name: "compression", server: [{ stage: "admit", wrap }] };
@@ -28,7 +28,7 @@ export function compression({ minBytes = 1024 }: CompressionOptions = {}): Plugi
 
 /** Undoes a request's `Content-Encoding`, within its body's size limit, and says whether it had one. */
 export function decompressRequest(call: Call): Maybe<boolean> {
-  const coding = call.headers.get("content-encoding")?.toLowerCase() ?? "identity";
+  const coding = call.header("content-encoding")?.toLowerCase() ?? "identity";
   return coding !== "identity" && decodeRequest(call, coding).then(() => true);
 }
 

@@ -97,7 +97,7 @@ export class ApiRequest {
   /** As the body itself, or as the one file of a form, which is how `curl -F` sends it. */
   async zip(): Promise<Uint8Array> {
     const bytes = await this.bytes(MAX_UPLOAD_BYTES);
-    const type = this.call.headers.get("content-type") ?? "";
+    const type = this.call.header("content-type") ?? "";
     if (!/^multipart\/.*boundary=/i.test(type)) return bytes;
     const form = await new Response(bytes as BodyInit, { headers: { "content-type": type } }).formData().catch(() => {
       throw invalid("The body is not the multipart form that its Content-Type says");

@@ -28,7 +28,7 @@ export function bodyReader(route: Route, settings: Settings): BodyReader | undef
   if (upload) {
     const mediaTypes = upload.types ?? ["*/*"];
     const read: BodyReader["read"] = (call, next) => {
-      const { essence } = parseMediaType(call.headers.get("content-type") ?? "application/octet-stream");
+      const { essence } = parseMediaType(call.header("content-type") ?? "application/octet-stream");
       if (!mediaTypes.some((range) => fit(range, essence))) throw unsupportedType(essence, mediaTypes);
       return next(uploadOf(call, essence, upload));
     };
@@ -64,7 +64,7 @@ function formatReader(formats: readonly Format[], context: FormatContext): BodyR
     return { essence, charset: parameters.get("charset"), format: formats[mediaTypes.indexOf(wanted)] };
   });
   const read: BodyReader["read"] = (call, next) => {
-    const { essence, charset, format } = choose(call.headers.get("content-type") ?? "");
+    const { essence, charset, format } = choose(call.header("content-type") ?? "");
     if (!format && essence !== "") throw unsupportedType(essence, mediaTypes);
     return andThen(call.body.bytes(), (bytes) => {
       // Whether the body may be left out is for the schema to say.
@@ -78,7 +78,7 @@ function formatReader(formats: readonly Format[], context: FormatContext): BodyR
 
 function formReader(mediaTypes: readonly string[], context: FormatContext): BodyReader {
   const read: BodyReader["read"] = async (call, next) => {
-    const { essence, parameters } = parseMediaType(call.headers.get("content-type") ?? "");
+    const { essence, parameters } = parseMediaType(call.header("content-type") ?? "");
     if (!mediaTypes.includes(essence)) throw unsupportedType(essence, mediaTypes);
     const charset = parameters.get("charset");
     const pairs = essence === MULTIPART

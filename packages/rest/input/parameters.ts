@@ -58,7 +58,7 @@ export function matrixParameters(call: Call, shape: Shape): Fields {
 export function headerParameters(call: Call, shape: Shape): Fields {
   if (shape.names.size === 0) return Object.fromEntries(call.headers);
   const pairs = [...shape.names].flatMap((name) => {
-    const value = call.headers.get(name);
+    const value = call.header(name);
     if (value === null) return [];
     const values = shape.field(name).types.has("array") ? splitOutsideQuotes(value, ",") : [value];
     return values.map((each): Pair => [name, each]);
@@ -68,7 +68,7 @@ export function headerParameters(call: Call, shape: Shape): Fields {
 
 export function cookieParameters(call: Call, shape: Shape): Fields {
   const cookies = new Map<string, string>();
-  for (const [spacedName, raw] of rawPairs(call.headers.get("cookie") ?? "", ";")) {
+  for (const [spacedName, raw] of rawPairs(call.header("cookie") ?? "", ";")) {
     const name = spacedName.trim();
     // Browsers send the cookies of other apps too, and of two with one name the more specific first.
     if (cookies.has(name) || shape.names.size > 0 && !shape.names.has(name)) continue;

@@ -42,7 +42,7 @@ export function uploadOf(call: Call, mediaType: string, { maxBytes }: UploadOpti
     async *parts() {
       if (mediaType !== MULTIPART) throw unsupportedType(mediaType, [MULTIPART]);
       const { readParts } = await import("./multipart.ts");
-      yield* readParts(call.body.stream(), call.headers.get("content-type") ?? "");
+      yield* readParts(call.body.stream(), call.header("content-type") ?? "");
     },
   };
 }

@@ -23,9 +23,8 @@ export function checkPreconditions(call: Call, current: Validators | undefined):
   if (failed) throw preconditionFailed(failed);
 }
 
-/** By `get`, since on Deno `has` copies out every header. */
-export function hasPreconditions({ headers }: Call): boolean {
-  return (headers.get("if-match") ?? headers.get("if-none-match") ?? headers.get("if-unmodified-since")) !== null;
+export function hasPreconditions(call: Call): boolean {
+  return (call.header("if-match") ?? call.header("if-none-match") ?? call.header("if-unmodified-since")) !== null;
 }
 
 /** For a successful GET or HEAD: whether the caller's copy is current. Throws a 412 where `If-Match` fails. */

@@ -32,7 +32,7 @@ export function faultWriter(formats: readonly Format[]): (fault: Fault, call: Ca
     const { status } = fault;
     const text = stringifyJson(problemOf(fault));
     const vary = [fault.headers.vary ?? [], "Accept"].flat().join(", ");
-    if (!speaksXml || !prefersXml(call.headers.get("accept") ?? "")) {
+    if (!speaksXml || !prefersXml(call.header("accept") ?? "")) {
       return { status, headers: { "content-type": "application/problem+json", vary }, body: text };
     }
     const body = `${XML_DECLARATION}<problem xmlns="urn:ietf:rfc:7807">${problemXml(JSON.parse(text))}</problem>`;

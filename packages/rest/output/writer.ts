@@ -46,7 +46,7 @@ export class Writer {
 
   /** The media type to answer in. Ask before the handler runs, so that a 406 changes nothing. */
   choose(call: Call): Offer {
-    const offer = this.#choose(call.headers.get("accept") ?? "");
+    const offer = this.#choose(call.header("accept") ?? "");
     if (offer) return offer;
     const available = this.offers.map(({ mediaType }) => mediaType);
     const message = `Accept allows none of the types on offer: ${available.join(", ")}`;

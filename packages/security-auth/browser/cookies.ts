@@ -17,7 +17,7 @@ export class Cookies {
 
   get(name: string): string | undefined {
     const start = `${this.#prefix}${name}=`;
-    const pairs = this.#call.headers.get("cookie")?.split(";") ?? [];
+    const pairs = this.#call.header("cookie")?.split(";") ?? [];
     return pairs.map((pair) => pair.trim()).find((pair) => pair.startsWith(start))?.slice(start.length) || undefined;
   }
 

@@ -37,10 +37,10 @@ export class ForgeryCheck {
   }
 
   #isOwn(call: Call): boolean | undefined {
-    const source = call.headers.get("origin") ?? call.headers.get("referer");
+    const source = call.header("origin") ?? call.header("referer");
     const origin = source === null ? undefined : URL.parse(source)?.origin ?? "null";
     if (this.#trusted.has(origin)) return true;
-    const relation = call.headers.get("sec-fetch-site");
+    const relation = call.header("sec-fetch-site");
     if (relation !== null) return relation === "same-origin" || relation === "none";
     if (origin === undefined) return undefined;
     const scheme = this.#site.isHttps(call) ? "https" : "http";
@@ -55,5 +55,5 @@ export class ForgeryCheck {
 
 /** A WebSocket opens with a GET, and then carries anything. */
 function changesState(call: Call): boolean {
-  return !SAFE_METHODS.has(call.method) || call.headers.get("upgrade")?.toLowerCase() === "websocket";
+  return !SAFE_METHODS.has(call.method) || call.header("upgrade")?.toLowerCase() === "websocket";
 }

@@ -126,7 +126,7 @@ export class Pages {
 
   async #submit(form: PasswordLogin, visit: Visit): Promise<Reply> {
     const { call } = visit;
-    if (!/^application\/x-www-form-urlencoded\s*(;|$)/i.test(call.headers.get("content-type") ?? "")) {
+    if (!/^application\/x-www-form-urlencoded\s*(;|$)/i.test(call.header("content-type") ?? "")) {
       throw new Fault("unsupported-media-type", "Send the form as application/x-www-form-urlencoded", { status: 415 });
     }
     call.body.maxBytes = MAX_FORM_BYTES;

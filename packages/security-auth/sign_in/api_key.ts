@@ -35,7 +35,7 @@ export function apiKey(options: ApiKeyOptions): SignInMethod {
   const lookUp = typeof keys === "function" ? askedFor(keys) : listed(keys);
 
   function identify(call: Call, endpoint: Endpoint): Maybe<Principal | undefined> {
-    let key = headerName === undefined ? undefined : call.headers.get(headerName) ?? undefined;
+    let key = headerName === undefined ? undefined : call.header(headerName) ?? undefined;
     if (messageHeader) key = agreed(key, endpoint.messageHeader?.(messageHeader, call)?.trim());
     if (query && call.url.includes("?")) key = call.query.getAll(query).reduce(agreed, key);
     return key === undefined ? undefined : lookUp(key);

@@ -33,13 +33,13 @@ export function proxyHeader(options: ProxyHeaderOptions): SignInMethod {
     if (!isProxy(call.peer.address)) throw new Refusal("untrusted-proxy", "This address may not vouch for a user");
     const user: Identity | undefined = sources ? await findUser(sources, name) : { name };
     if (!user) throw new Refusal("unknown-user", "The proxy vouches for someone who is not a user here");
-    const listed = textOfBytes((rolesHeader && call.headers.get(rolesHeader)) ?? "");
+    const listed = textOfBytes((rolesHeader && call.header(rolesHeader)) ?? "");
     const roles = listed.split(",").map((role) => role.trim()).filter(Boolean);
     return principalOf({ ...user, roles: [...user.roles ?? [], ...roles] }, SCHEME);
   }
 
   function identify(call: Call): Promise<Principal> | undefined {
-    const name = call.headers.get(header);
+    const name = call.header(header);
     return name ? signIn(textOfBytes(name), call) : undefined;
   }
 

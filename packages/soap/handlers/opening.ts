@@ -25,7 +25,7 @@ const NOT_SOAP = ["not-soap", "malformed-message", "version-mismatch", "invalid-
 
 export async function openRequest(side: Reading, call: Call): Promise<Opened> {
   if (side.name === "server") await decompressRequest(call);
-  return await open(side, call.body, call.headers.get("content-type") ?? "", unreadableRequest(side));
+  return await open(side, call.body, call.header("content-type") ?? "", unreadableRequest(side));
 }
 
 /** Absent if the reply holds no envelope, in which case its body is left as it can still be read. */

@@ -104,7 +104,7 @@ export class Dispatcher {
 export function actionOf(call: Call, inContentType: string | undefined): string {
   const stated = call.get(statedAction);
   if (stated !== undefined) return stated;
-  const written = call.headers.get("soapaction") ?? "";
+  const written = call.header("soapaction") ?? "";
   const isQuoted = written.length >= 2 && written.startsWith('"') && written.endsWith('"');
   const header = isQuoted ? written.slice(1, -1) : written;
   if (header !== "" && inContentType && header !== inContentType) {

@@ -1,4 +1,3 @@
-import { largeUploads } from "@castile/http";
 import { type App, type Endpoint, Fault, type Plugin, selects } from "@castile/kernel";
 
 /** A service that was published on a running app. */
@@ -100,7 +99,7 @@ class CallCounter {
 function endpointsOf({ name, endpoints = [], server = [], services = [], start }: Plugin): readonly Endpoint[] {
   if (endpoints.length === 0) throw cannotPublish(`"${name}" has no endpoints`);
   checkSelectors(endpoints);
-  if (server.length === 0 && services.every((each) => each === largeUploads) && !start) return endpoints;
+  if (server.length === 0 && services.length === 0 && !start) return endpoints;
   throw cannotPublish(`"${name}" has layers, services or a start of its own, which only createApp() can take`);
 }
 

@@ -18,7 +18,7 @@ export function checkRequest(call: Call, mount: string, publishes: boolean): Med
     const message = `POST a SOAP message here${publishes ? ", or GET ?wsdl for the contract" : ""}`;
     throw new Fault("method-not-allowed", message, { status: 405, headers: { allow: "POST" } });
   }
-  const mediaType = parseMediaType(call.headers.get("content-type") ?? "");
+  const mediaType = parseMediaType(call.header("content-type") ?? "");
   if (MEDIA_TYPES.has(mediaType.essence)) return mediaType;
   const problem = `Expected the Content-Type text/xml or application/soap+xml, got ${mediaType.essence}`;
   throw new Fault("unsupported-media-type", problem, { status: 415 });
@@ -63,7 +63,7 @@ export function versionToAnswer(
   supported: { has(version: SoapVersion): boolean },
 ): SoapVersion {
   if (!supported.has(SOAP_12)) return SOAP_11;
-  const saysSoap12 = call.headers.get("content-type")?.includes(SOAP_12.mediaType);
+  const saysSoap12 = call.header("content-type")?.includes(SOAP_12.mediaType);
   return sent ?? (saysSoap12 || !supported.has(SOAP_11) ? SOAP_12 : SOAP_11);
 }
 

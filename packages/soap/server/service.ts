@@ -1,4 +1,3 @@
-import { largeUploads } from "@castile/http";
 import { type Endpoint, Fault, type Plugin, selects } from "@castile/kernel";
 import { type Contract, type Port, type PortOperation, publishWsdl } from "@castile/wsdl";
 import { didYouMean } from "@castile/xsd/model";
@@ -31,11 +30,7 @@ export function soapService<Operations extends OperationMap<Operations> = Untype
   });
   checkIdempotent(endpoints, options);
   const [port] = portsOf(contract, options);
-  return {
-    name: `soap ${port.service ?? port.name}`,
-    endpoints,
-    services: options.streamAttachments ? [largeUploads] : [],
-  };
+  return { name: `soap ${port.service ?? port.name}`, endpoints };
 }
 
 /** A path at which some of a contract's ports are served. */

@@ -49,7 +49,7 @@ async function read(
       ...expectsReply === false && { replyTo: undefined },
       ...call.get(propertiesToSend),
     };
-    const contentType = call.headers.get("content-type") ?? "";
+    const contentType = call.header("content-type") ?? "";
     return { operation: call.operation?.name ?? "", soap, contentType, expectsReply, properties };
   });
   return { facts, body };

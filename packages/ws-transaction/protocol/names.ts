@@ -42,7 +42,7 @@ export function throwAsReply(error: unknown, call: Call): never {
   if (!(error instanceof ProtocolFault)) throw error;
   call.set(propertiesToSend, { action: `${error.namespace}/fault` });
   const name = `{${error.namespace}}${error.code}`;
-  const isSoap12 = /application\/soap\+xml/i.test(call.headers.get("content-type") ?? "");
+  const isSoap12 = /application\/soap\+xml/i.test(call.header("content-type") ?? "");
   const codes = isSoap12 ? { code: "Client", subcodes: [name] } : { code: name };
   throw new SoapFault(error.message, { ...codes, cause: error });
 }

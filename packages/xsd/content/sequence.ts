@@ -1,6 +1,6 @@
 /**
- * Most types are a plain sequence of elements. Once such a type has been used often, its children are read and written
- * by functions that are generated for it, in which the runtime sees one layout of object and one codec at each place.
+ * Most types are a plain sequence of elements. Once such a type has been used often, it is read and written by
+ * functions that are generated for it, in which the runtime sees one layout of object and one codec at each place.
  * They do only what is regular, and leave all else, every error included, to the general reader and writer.
  */
 import type { Expression } from "../automaton.ts";

@@ -26,6 +26,7 @@ export interface ComplexShape {
   readonly keys: ReadonlySet<string>;
   readonly reader: Generated;
   readonly writer: Generated;
+  readonly startTagWriter: Generated;
 }
 
 /** How often the general code has been used for a type, and then the function that was generated, or `null` for none. */
@@ -76,6 +77,7 @@ function compile(type: Type): Shape {
     keys,
     reader: { uses: 0, made: null },
     writer: { uses: 0, made: null },
+    startTagWriter: { uses: 0, made: null },
   };
 }
 

@@ -16,9 +16,9 @@ export function generateReader(shape: ComplexShape): SequenceReader | null {
   const members = membersOf(shape);
   if (!members) return null;
   const source = new FunctionSource();
-  source.add("const { path } = reading;", "let token = xml.nextTag();");
+  source.add("const { path } = reading;", "let token, text;");
   for (const member of members) addMember(source, member);
-  source.add('if (token !== "end") return token;');
+  source.add('if ((token ??= xml.nextTag()) !== "end") return token;');
   for (const { key } of shape.layout.constantArrays) source.add(`value[${JSON.stringify(key)}] ??= [];`);
   return source.compile("reading, xml, value");
 }
@@ -26,22 +26,41 @@ export function generateReader(shape: ComplexShape): SequenceReader | null {
 function addMember(source: FunctionSource, member: Member): void {
   const { field: { key, isArray, min, max }, element: { name } } = member;
   const quotedKey = JSON.stringify(key);
-  const isNext = `token === "start" && xml.name.local === ${source.constant(interned(name.local))} && ` +
-    `xml.namespace === ${source.constant(interned(name.namespace))}`;
+  const [local, namespace] = [source.constant(interned(name.local)), source.constant(interned(name.namespace))];
+  const isNext =
+    `(token ??= xml.nextTag()) === "start" && xml.name.local === ${local} && xml.namespace === ${namespace}`;
   const readOne = (item: string, keep: (child: string) => string): string[] => [
     "reading.offset = xml.offset;",
     `path.enter(${quotedKey}, ${item});`,
     keep(childExpression(source, member)),
     "path.leave();",
-    "token = xml.nextTag();",
+    "token = undefined;",
   ];
+  if (!isArray && isPlainText(member)) {
+    source.add(
+      `if (token === undefined && (text = xml.tryText(${local}, ${namespace})) !== undefined) {`,
+      "reading.offset = xml.offset;",
+      `path.enter(${quotedKey}, 0);`,
+      `value[${quotedKey}] = reading.simpleValue(text, xml.scope, ${source.constant(member.codec)}, undefined);`,
+      "path.leave();",
+      "} else",
+    );
+  }
   source.add(`if (${isNext}) {`);
   if (isArray) {
     source.add(`const items = value[${quotedKey}] = [];`, "do {");
     source.add(...readOne("items.length + 1", (child) => `items.push(${child});`));
-    source.add(`} while (items.length < ${max} && ${isNext});`, `if (items.length < ${min}) return token;`);
+    source.add(
+      `} while (items.length < ${max} && ${isNext});`,
+      `if (items.length < ${min}) return token ?? xml.nextTag();`,
+    );
   } else source.add(...readOne("0", (child) => `value[${quotedKey}] = ${child};`));
   source.add(min > 0 ? "} else return token;" : "}");
+}
+
+/** Whether an element's value depends on its text alone. */
+function isPlainText({ element, codec }: Member): boolean {
+  return codec?.form !== undefined && codec.form !== "bytes" && !element.fixed && !element.default;
 }
 
 function childExpression(source: FunctionSource, { element, shape, codec }: Member): string {

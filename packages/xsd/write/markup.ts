@@ -10,6 +10,8 @@ const LARGEST_SPARE_BYTES = 1024 * 1024;
 const MOST_BYTES = 500 * 1024 * 1024;
 /** Above this many characters, the runtime's own encoder is quicker than a loop. */
 const SHORT = 256;
+/** Markup needs no escaping, so there the encoder wins sooner. */
+const SHORT_MARKUP = 64;
 /** What one UTF-16 unit can become at most, as `&quot;`. */
 const WIDEST_CHARACTER = 6;
 
@@ -70,7 +72,7 @@ export class Markup {
 
   /** Adds text that is markup already. */
   add(markup: string): void {
-    if (!this.addEscaping(markup, NOTHING_ESCAPED)) this.#addEncoded(markup);
+    if (markup.length > SHORT_MARKUP || !this.addEscaping(markup, NOTHING_ESCAPED)) this.#addEncoded(markup);
   }
 
   /** Adds ordinary text. If it is long, or has a character that needs a closer look, this adds nothing and gives false. */

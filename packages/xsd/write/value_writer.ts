@@ -1,4 +1,5 @@
 import { escapeText } from "@castile/xml";
+import { generatedFor } from "../content/sequence.ts";
 import { type ComplexShape, type Shape, shapeOf } from "../content/shape.ts";
 import { SOAP12_ENCODING, XSI_NAMESPACE } from "../names.ts";
 import { isProperties, ownProperty, type Properties } from "../record.ts";
@@ -16,6 +17,7 @@ import { writeAttributes } from "./attributes.ts";
 import { writeChildren } from "./children.ts";
 import { Markup, Snippet } from "./markup.ts";
 import type { Tags } from "./prefixes.ts";
+import { generateStartTagWriter } from "./start_tag.ts";
 import { writeText, writeTextElement } from "./text.ts";
 import { writeMixed } from "./trees.ts";
 import { type MessageWriteOptions, Writing } from "./writing.ts";
@@ -74,11 +76,24 @@ export class ValueWriter extends Writing {
     this.use(tags.namespace);
     if (element.isAbstract) this.fail("the element is abstract, and nothing is declared to substitute for it");
     const { identities } = this;
-    if (!identities.isWatching && element.constraints.length === 0) return this.#typed(element, declared, input, tags);
+    if (!identities.isWatching && element.constraints.length === 0) {
+      if (declared.kind === "complex" && this.#regular(element, declared, input, tags)) return;
+      return this.#typed(element, declared, input, tags);
+    }
     identities.open(element.name);
     this.#typed(element, declared, input, tags);
     const problem = identities.close(element.constraints);
     if (problem) this.fail(problem);
+  }
+
+  /** Writes an object that needs no `xsi:type`, `xsi:nil` or reference, if its type has generated code by now. */
+  #regular(element: Element, shape: ComplexShape, input: unknown, tags: Tags): boolean {
+    if (typeof input !== "object" || input === null || this.#open !== undefined || element.fixed) return false;
+    if (!generatedFor(shape, shape.startTagWriter, generateStartTagWriter)?.(this, input, tags)) return false;
+    const contentOffset = this.markup.length;
+    this.#inside(element, shape, input as Properties);
+    this.endElement(tags, contentOffset);
+    return true;
   }
 
   /** Works out `xsi:type` and `xsi:nil`, and writes the content. */
