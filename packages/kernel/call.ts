@@ -61,7 +61,7 @@ export class Call {
     this.peer = peer;
   }
 
-  /** A listener's headers are read-only: to change them, assign a copy. */
+  /** Those of a `Request` may be read-only, so to change them, assign a copy. */
   get headers(): Headers {
     return this.#headers ??= this.#init instanceof Request ? this.#init.headers : new Headers(this.#init.headers);
   }

@@ -65,7 +65,7 @@ export function tracing(options: TracingOptions = {}): Plugin {
   };
 }
 
-/** A listener with a span of its own, as Deno's has, has read the same headers, and is the nearer parent. */
+/** A server with a span of its own, such as `Deno.serve`, has read the same headers, and is the nearer parent. */
 function callersContext(call: Call): Context {
   const active = context.active();
   const sent = propagation.extract(active, call.headers, READ_HEADER);

@@ -57,7 +57,7 @@ function configOf({ packages, imports, tasks }: ProjectKind, folder: string): ob
     links: IS_CHECKOUT ? [pathToCheckout(folder)] : undefined,
     imports: { ...Object.fromEntries(castile), ...imports },
     tasks,
-    unstable: ["kv", "net", "no-legacy-abort"],
+    unstable: ["kv", "net"],
     // Swagger UI depends on a package that reports each install to its makers. Unless it is denied, Deno warns of it.
     allowScripts: { deny: ["npm:@scarf/scarf"] },
   };

@@ -22,7 +22,7 @@ export interface LaunchOptions {
 }
 
 /** An installed command has no deno.json to name the features. */
-const RUN = ["run", "-A", "--unstable-kv", "--unstable-net", "--unstable-no-legacy-abort"];
+const RUN = ["run", "-A", "--unstable-kv", "--unstable-net"];
 const LAUNCHED = import.meta.resolve("./launched.ts");
 
 /** Runs the module at a URL until it prints `listening on URL`. All else that it prints is passed on. */

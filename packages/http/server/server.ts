@@ -1,6 +1,6 @@
 /**
- * An HTTP/1.1 server over sockets that it is handed. It is written here because `Deno.serve` alone costs as much as the
- * rest of a small call, and cannot time out a caller's headers, cut a connection or ask for a certificate.
+ * An HTTP/1.1 server over sockets that it is handed. It is written here because `Deno.serve` is slower, and cannot time out
+ * a caller's headers, cut a connection or ask for a certificate.
  */
 import type { App, Call, Peer, Reply } from "@castile/kernel";
 import { endsWithin, hostAndPort, type Listener, listenFault, type Origin, requestUrl } from "../listener.ts";

@@ -6,9 +6,8 @@ const REQUESTS_IN_A_TURN = 32;
 const DONE = Promise.resolve();
 
 /**
- * Starts requests in a coming turn of the event loop, together. Deno hands a request over before it has all of the
- * body, and then reads that through a stream. A turn later a small body has come, and the calls run back to back with
- * no socket work between them, which saves over a third of a small SOAP call's CPU time.
+ * Starts requests in a coming turn of the event loop, a few at a time. Calls that never wait would otherwise run as they
+ * are read, and their backlog would stay in the sockets, where `Admission` could not see it.
  */
 export class Turns {
   /** The soonest first. */
