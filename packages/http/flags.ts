@@ -17,4 +17,4 @@
 export { CLIENT_FLAGS, transportOptions } from "./flags/client.ts";
 export { userPath } from "./flags/paths.ts";
 export { listenOptions, parseServerArgs, SERVER_FLAGS } from "./flags/server.ts";
-export type { Environment, Flag, FlagValues } from "./flags/values.ts";
+export type { EnvironmentVariables, Flag, FlagValues } from "./flags/values.ts";

@@ -73,13 +73,19 @@ export function parseAddress(address = "127.0.0.1:8080"): Address {
   throw new Fault("bad-setup", message, { expose: false });
 }
 
+/** Nearly every request names the same host as the one before. */
+let lastValidHost: string | undefined;
+
 /** Undefined if the request's target or host is not valid. */
 export function requestUrl(target: string, givenHost: string | undefined, origin: Origin): string | undefined {
   const host = givenHost || origin.host;
-  // The host and the path are joined, so a slash in the host would choose a path that no proxy saw.
-  if (/[/\\?#@\s]/.test(host)) return undefined;
+  if (host !== lastValidHost) {
+    // The host and the path are joined, so a slash in the host would choose a path that no proxy saw.
+    if (/[/\\?#@\s]/.test(host) || !URL.canParse(`http://${host}/`)) return undefined;
+    lastValidHost = host;
+  }
   if (target.startsWith("/")) return `${origin.scheme}://${host}${target}`;
-  return /^https?:\/\//i.test(target) ? target.replace(/^https?/i, origin.scheme) : undefined;
+  return /^https?:\/\//i.test(target) && URL.canParse(target) ? target.replace(/^https?/i, origin.scheme) : undefined;
 }
 
 export const BAD_TARGET = "The request's host or path is not valid";

@@ -9,7 +9,7 @@ import * as deno from "./deno.ts";
 import * as node from "./node.ts";
 import { certificates } from "./testdata/certificates.ts";
 import { accepts, client, rawServer, streamOf, textApp, until } from "./testdata/servers.ts";
-import { appOf, dial, megabytesTaken } from "./testdata/wire.ts";
+import { appOf, dial, echo, megabytesTaken, reply } from "./testdata/wire.ts";
 
 const ignore = lacks("openssl");
 
@@ -143,6 +143,26 @@ for (const [name, { listen }] of Object.entries({ deno, node })) {
     await assertRejects(() => serving({}, { stallMs: 0 }), Fault, "stallMs must be from 1");
   });
 
+  Deno.test(`${name} listen() waits for a slow app, and then hangs up on a caller who has stalled`, async () => {
+    let isCancelled = false;
+    const endless = new ReadableStream({
+      pull: (controller) => controller.enqueue(new Uint8Array(1_000_000)),
+      cancel: () => void (isCancelled = true),
+    });
+    const slow = async (call) => {
+      await new Promise((resolve) => setTimeout(resolve, 200));
+      return call.method === "GET" ? reply(endless) : echo(call);
+    };
+    const listener = await listen(appOf(slow), { address: "0", stallMs: 50 });
+    using deaf = await dial(listener.url);
+    using mute = await dial(listener.url);
+    deaf.socket.pause().write("GET / HTTP/1.1\r\nHost: a\r\n\r\n");
+    mute.say(`POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 200000\r\n\r\n${"x".repeat(150_000)}`);
+    assertMatch(await mute.closed(), /^$|^HTTP\/1.1 408/);
+    await until(() => isCancelled);
+    await listener.close();
+  });
+
   Deno.test(`${name} listen() answers 500 and tells the owner when a reply cannot be sent`, async () => {
     const logged = [];
     const wrap = () => () => ({ status: 200, headers: { "x-bad": "a\r\nb" }, body: "x" });
@@ -240,9 +260,8 @@ for (const [name, { listen }] of Object.entries({ deno, node })) {
 
   Deno.test(`${name} listen() takes the path from the request line, whatever Host says`, async () => {
     await using server = await serving({ open: () => "open", admin: () => "admin" });
-    for (const host of ["a/admin?", "a/admin#"]) {
-      const reply = await rawCall(server.url, `GET /open HTTP/1.1\r\nHost: ${host}\r\n\r\n`);
-      assertMatch(reply, /^HTTP\/1.1 400|open$/);
+    for (const host of ["a/admin?", "a/admin#", "a:b:["]) {
+      assertMatch(await rawCall(server.url, `GET /open HTTP/1.1\r\nHost: ${host}\r\n\r\n`), /^HTTP\/1.1 400/);
     }
   });
 }

@@ -16,8 +16,8 @@
  * @module
  */
 export type { TransportFailure } from "./client/faults.ts";
-export { callTimeoutMs, checkedHeaders, finalUrl, type PartialReply, partialReply } from "./client/options.ts";
-export type { Auth, ClientTls, ProxyOptions, TransportOptions } from "./client/options.ts";
+export { callTimeoutMs, finalUrl, type PartialReply, partialReply } from "./client/options.ts";
+export type { Auth, ClientTls, HttpProxyOptions, TransportOptions } from "./client/options.ts";
 export { type HttpTransport, httpTransport } from "./client/transport.ts";
 export { compression, type CompressionOptions, decompressRequest } from "./plugins/compression.ts";
 export { type CallStats, type ClientMetrics, clientMetrics } from "./plugins/metrics.ts";

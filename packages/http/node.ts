@@ -62,7 +62,7 @@ export async function listen(app: App, options: ListenOptions = {}): Promise<Lis
   server.on("error", (error) => app.report(error));
   const handle = async (url: string, incoming: IncomingMessage, outgoing: ServerResponse): Promise<Reply> => {
     try {
-      return await app.handle(callOf(url, incoming, outgoing, stallMs));
+      return await app.handle(callOf(url, incoming, outgoing));
     } finally {
       admission.leave();
     }
@@ -71,6 +71,7 @@ export async function listen(app: App, options: ListenOptions = {}): Promise<Lis
     outgoing.on("close", () => {
       if (closing) server.closeIdleConnections();
     });
+    cutOffIfStalled(incoming, outgoing, stallMs);
     const url = requestUrl(incoming.url ?? "", incoming.headers.host, origin);
     if (url === undefined) return void outgoing.writeHead(400).end(`${BAD_TARGET}\n`);
     try {
@@ -97,14 +98,23 @@ async function secureServer(tls: ServerTls, options: http.ServerOptions): Promis
   return https.createServer({ ...options, ...serverTlsOptions(tls) }).on("secureConnection", holdBackSender);
 }
 
-function callOf(url: string, incoming: IncomingMessage, outgoing: ServerResponse, stallMs: number): Call {
+function cutOffIfStalled(incoming: IncomingMessage, outgoing: ServerResponse, stallMs: number): void {
+  outgoing.setTimeout(stallMs, () => {
+    // With nothing waiting to be read, or something waiting to be sent, it is the caller who has stalled, not the app.
+    const hasStalled = (!incoming.complete && incoming.readableLength === 0) || outgoing.writableLength > 0;
+    if (hasStalled) incoming.socket.destroy();
+    else outgoing.setTimeout(stallMs);
+  });
+}
+
+function callOf(url: string, incoming: IncomingMessage, outgoing: ServerResponse): Call {
   const headers = new Headers();
   const { rawHeaders, method } = incoming;
   for (let at = 0; at < rawHeaders.length; at += 2) headers.append(rawHeaders[at], rawHeaders[at + 1]);
   const callerLeft = new AbortController();
   outgoing.on("close", () => outgoing.writableFinished || callerLeft.abort());
   const length = headers.has("transfer-encoding") ? undefined : Number(headers.get("content-length"));
-  const body = length === 0 ? undefined : bodyOf(incoming, outgoing, length, stallMs);
+  const body = length === 0 ? undefined : bodyOf(incoming, outgoing, length);
   return new Call({ url, method, headers, body, signal: callerLeft.signal }, peerOf(incoming.socket));
 }
 
@@ -112,15 +122,10 @@ function bodyOf(
   incoming: IncomingMessage,
   outgoing: ServerResponse,
   length: number | undefined,
-  stallMs: number,
 ): ArrivingBody {
   // What the app leaves unread is thrown away, not cut, so that the caller gets to see the reply.
   const skipRest = (): void => void incoming.removeAllListeners("data").resume();
   outgoing.on("finish", () => incoming.complete || skipRest());
-  // With nothing waiting to be read, it is the caller who has stalled, and not the app.
-  outgoing.setTimeout(stallMs, () => {
-    if (!incoming.complete && incoming.readableLength === 0) incoming.destroy();
-  });
   const stream = readableOf(incoming, { failed: cutOff, cancel: skipRest });
   return { length, stream: () => stream };
 }

@@ -6,12 +6,12 @@ import { normalizedPath } from "./path.ts";
 import { type Endpoint, fullName, type Plugin, selects, type Stop } from "./plugin.ts";
 import { type Reply, toResponse } from "./reply.ts";
 import { Route } from "./route.ts";
-import { type Provider, type ServiceLookup, Services } from "./services.ts";
+import { type ServiceLookup, type ServiceProvider, Services } from "./services.ts";
 
 /** How an app is set up, beside its plugins. */
 export interface AppOptions {
   /** Services and settings, which replace those of the plugins: a test's way to swap in a fake. */
-  services?: readonly Provider[];
+  services?: readonly ServiceProvider[];
   /** Gets each error that no caller may see, with the reference that they got. Defaults to standard error. */
   onError?: (error: unknown, context: { reference: string; call?: Call }) => void;
 }

@@ -47,12 +47,13 @@ export class Body {
 
   /** All of the body, which is kept for later readers. */
   bytes(): Maybe<Uint8Array> {
-    this.#checkLength(this.maxBytes);
+    const { maxBytes } = this;
+    this.#checkLength(maxBytes);
     if (this.#bytes !== undefined) return this.#bytes;
     const source = this.#source;
-    const reading = isArriving(source) && source.whole ? source.whole(this.maxBytes) : collect(this.stream());
+    const reading = isArriving(source) && source.whole ? source.whole(maxBytes) : collect(this.stream());
     return this.#bytes = reading.then((read) => {
-      if (read.length > this.maxBytes) throw tooLarge(this.maxBytes);
+      if (read.length > maxBytes) throw tooLarge(maxBytes);
       return this.#bytes = read;
     });
   }

@@ -78,7 +78,7 @@ export class Call {
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index];
       if (field[0].length !== name.length || field[0].toLowerCase() !== name.toLowerCase()) continue;
-      if (found !== null) return this.headers.get(name);
+      if (found !== null || field[1] !== field[1].trim()) return this.headers.get(name);
       found = field[1];
     }
     return found;

@@ -108,6 +108,26 @@ Deno.test("a transport's body is refused unread by its length, and is asked for 
   assertEquals(asked, [2, 5, "stream"]);
 });
 
+Deno.test("a body that was cut at its cap stays refused when the cap is raised meanwhile", async () => {
+  const body = new Body(
+    { length: undefined, stream() {}, whole: (cap) => Promise.resolve(new Uint8Array(cap + 1)) },
+    4,
+  );
+  const reading = body.bytes();
+  body.maxBytes = 1000;
+  await assertRejects(() => reading, Fault, "limit of 4 bytes");
+});
+
+Deno.test("header() gives what headers.get() gives, and follows a change", () => {
+  const headers = [["X-One", "1"], ["x-two", "a"], ["X-Two", "b"], ["x-spaced", " c "], ["x-empty", ""]];
+  for (const name of ["x-one", "X-ONE", "x-two", "x-spaced", "x-empty", "x-none"]) {
+    assertEquals(new Call({ url: "http://a/", headers }).header(name), new Headers(headers).get(name));
+  }
+  const call = new Call({ url: "http://a/", headers });
+  call.headers.set("x-one", "2");
+  assertEquals(call.header("x-one"), "2");
+});
+
 Deno.test("text that is not UTF-8 is the caller's fault, never replaced", () => {
   const fault = assertThrows(() => new Body(new Uint8Array([0x63, 0xe9])).text(), Fault);
   assertEquals([fault.code, fault.status], ["bad-encoding", 400]);

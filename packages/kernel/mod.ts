@@ -43,4 +43,4 @@ export type {
   Target,
 } from "./plugin.ts";
 export { type Content, fromResponse, type Reply, type ReplyHeaders, toResponse } from "./reply.ts";
-export type { Provider, ServiceLookup } from "./services.ts";
+export type { ServiceLookup, ServiceProvider } from "./services.ts";

@@ -4,7 +4,7 @@ import type { Fault } from "./fault.ts";
 import type { Key } from "./key.ts";
 import type { Maybe } from "./maybe.ts";
 import type { Reply } from "./reply.ts";
-import type { Provider } from "./services.ts";
+import type { ServiceProvider } from "./services.ts";
 
 /** Answers a call. The rest of a chain is a handler, and so is a client's transport. */
 export type Handler = (call: Call) => Maybe<Reply>;
@@ -109,7 +109,7 @@ export interface Plugin {
   readonly endpoints?: readonly Endpoint[];
   readonly server?: readonly Layer[];
   readonly client?: readonly Layer[];
-  readonly services?: readonly Provider[];
+  readonly services?: readonly ServiceProvider[];
   /** Plugins that this one's layers run before, where they share a stage. */
   readonly before?: readonly string[];
   /** Plugins that this one's layers run after, where they share a stage. */

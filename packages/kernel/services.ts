@@ -11,7 +11,7 @@ export interface ServiceLookup {
 }
 
 /** Says how to make, and how to close, the service or setting that a key names. */
-export interface Provider<T = unknown> {
+export interface ServiceProvider<T = unknown> {
   readonly key: Key<T>;
   create(services: ServiceLookup): Maybe<T>;
   close?(value: T): Maybe<void>;
@@ -19,12 +19,12 @@ export interface Provider<T = unknown> {
 
 /** Makes each service once, when first asked, and tells its owner how to close it. */
 export class Services implements ServiceLookup {
-  readonly #providers: Map<Key, Provider>;
+  readonly #providers: Map<Key, ServiceProvider>;
   readonly #made = new Map<Key, unknown>();
   readonly #onMade: (close: Stop) => void;
 
   /** Of two providers for one key, the later counts. */
-  constructor(providers: readonly Provider[], onMade: (close: Stop) => void) {
+  constructor(providers: readonly ServiceProvider[], onMade: (close: Stop) => void) {
     this.#providers = new Map(providers.map((provider) => [provider.key, provider]));
     this.#onMade = onMade;
   }
@@ -37,7 +37,7 @@ export class Services implements ServiceLookup {
     const trail = [...wantedBy, key];
     if (wantedBy.includes(key)) throw setupFault(`services need each other: ${trail.map((k) => k.name).join(" > ")}`);
     if (this.#made.has(key)) return this.#made.get(key) as Maybe<T>;
-    const provider = this.#providers.get(key) as Provider<T> | undefined;
+    const provider = this.#providers.get(key) as ServiceProvider<T> | undefined;
     if (!provider) throw setupFault(`nothing provides ${key.name}${key.hint ? `: ${key.hint}` : ""}`);
 
     const lookup: ServiceLookup = { get: (other) => this.get(other, trail), has: (other) => this.has(other) };

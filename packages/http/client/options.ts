@@ -25,7 +25,7 @@ export interface ClientTls {
 }
 
 /** An HTTP proxy. Calls to `https:` URLs are tunnelled through it. */
-export interface ProxyOptions {
+export interface HttpProxyOptions {
   /** Such as `http://proxy.example:3128`. */
   url: string;
   username?: string;
@@ -47,7 +47,7 @@ export interface TransportOptions {
    */
   credentialOrigins?: readonly string[];
   tls?: ClientTls;
-  proxy?: ProxyOptions;
+  proxy?: HttpProxyOptions;
   /** Keeps the cookies that servers set, for as long as this transport lives. @default {false} */
   cookies?: boolean;
   /** Asks for compressed replies. @default {true} */

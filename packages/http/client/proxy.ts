@@ -4,7 +4,7 @@ import type { Fault } from "@castile/kernel";
 import { basicCredentials } from "../auth/sign_in.ts";
 import { transportFault } from "./faults.ts";
 import type { Outgoing } from "./message.ts";
-import { badOption, type ProxyOptions } from "./options.ts";
+import { badOption, type HttpProxyOptions } from "./options.ts";
 
 /** An HTTP proxy, and which URLs go through it. */
 export class Proxy {
@@ -13,7 +13,7 @@ export class Proxy {
   readonly headers: Record<string, string> = {};
   readonly #bypass: readonly ((url: URL) => boolean)[];
 
-  constructor({ url, username, password = "", bypass = [] }: ProxyOptions) {
+  constructor({ url, username, password = "", bypass = [] }: HttpProxyOptions) {
     const written = url.includes("://") ? url : `http://${url}`;
     if (!URL.canParse(written) || !/^http:/i.test(written)) {
       throw badOption("The proxy must be an http: URL, such as http://proxy.example:3128");

@@ -1,6 +1,6 @@
 import process from "node:process";
-import type { Auth, ClientTls, ProxyOptions, TransportOptions } from "../client/options.ts";
-import { type Environment, type Flag, FlagReader, type FlagValues, usageFault } from "./values.ts";
+import type { Auth, ClientTls, HttpProxyOptions, TransportOptions } from "../client/options.ts";
+import { type EnvironmentVariables, type Flag, FlagReader, type FlagValues, usageFault } from "./values.ts";
 
 /** The flags of every command that calls a service or fetches a contract. None clashes with a server's. */
 export const CLIENT_FLAGS: readonly Flag[] = [
@@ -25,7 +25,7 @@ export const CLIENT_FLAGS: readonly Flag[] = [
 ];
 
 /** The options for a transport that the values of {@link CLIENT_FLAGS} ask for, with their files read. */
-export function transportOptions(values: FlagValues, env: Environment = process.env): TransportOptions {
+export function transportOptions(values: FlagValues, env: EnvironmentVariables = process.env): TransportOptions {
   const flags = new FlagReader(values);
   const origins = flags.all("--credential-origin");
   const options: TransportOptions = {
@@ -63,13 +63,13 @@ function maxRedirects(text: string | undefined): number | undefined {
   throw usageFault(`--max-redirects expects a whole number, got "${text}"`);
 }
 
-function secret(env: Environment, name: string, flag: string): string {
+function secret(env: EnvironmentVariables, name: string, flag: string): string {
   const value = env[name];
   if (value === undefined) throw usageFault(`${flag} needs its secret in the environment variable ${name}`);
   return value;
 }
 
-function auth(flags: FlagReader, env: Environment): Auth | undefined {
+function auth(flags: FlagReader, env: EnvironmentVariables): Auth | undefined {
   const username = flags.text("--user");
   const scheme = flags.text("--auth")?.toLowerCase() ?? "basic";
   if (scheme === "bearer") {
@@ -96,7 +96,7 @@ function headers(lines: readonly string[]): Record<string, string> | undefined {
   return Object.fromEntries(all);
 }
 
-function tls(flags: FlagReader, env: Environment): ClientTls | undefined {
+function tls(flags: FlagReader, env: EnvironmentVariables): ClientTls | undefined {
   flags.demand("--cert", "--key");
   const pfx = flags.bytes("--pfx");
   const cert = flags.pem("--cert", "CERTIFICATE");
@@ -108,7 +108,7 @@ function tls(flags: FlagReader, env: Environment): ClientTls | undefined {
   return Object.keys(settings).length > 0 ? settings : undefined;
 }
 
-function proxy(flags: FlagReader, env: Environment): ProxyOptions | undefined {
+function proxy(flags: FlagReader, env: EnvironmentVariables): HttpProxyOptions | undefined {
   flags.demand("--proxy", "--proxy-user", "--proxy-bypass");
   const url = flags.text("--proxy");
   if (url === undefined) return undefined;

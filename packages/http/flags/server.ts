@@ -1,7 +1,7 @@
 import process from "node:process";
 import { parseArgs } from "node:util";
 import type { ListenOptions } from "../listener.ts";
-import { type Environment, type Flag, FlagReader, type FlagValues, keyOf, usageFault } from "./values.ts";
+import { type EnvironmentVariables, type Flag, FlagReader, type FlagValues, keyOf, usageFault } from "./values.ts";
 
 /** The flags that every server takes. */
 export const SERVER_FLAGS: readonly Flag[] = [
@@ -13,7 +13,7 @@ export const SERVER_FLAGS: readonly Flag[] = [
 ];
 
 /** The options for a listener that the values of {@link SERVER_FLAGS} ask for, with their files read. */
-export function listenOptions(values: FlagValues, env: Environment = process.env): ListenOptions {
+export function listenOptions(values: FlagValues, env: EnvironmentVariables = process.env): ListenOptions {
   const flags = new FlagReader(values);
   flags.demand("--tls-cert", "--tls-key", "--tls-client-ca");
   flags.demand("--tls-key", "--tls-cert");

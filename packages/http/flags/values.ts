@@ -17,7 +17,7 @@ export interface Flag {
 export type FlagValues = Readonly<Record<string, unknown>>;
 
 /** Environment variables. */
-export type Environment = Readonly<Record<string, string | undefined>>;
+export type EnvironmentVariables = Readonly<Record<string, string | undefined>>;
 
 export function usageFault(problem: string, cause?: unknown): Fault {
   return new Fault("bad-usage", problem, { expose: false, cause });

@@ -1,5 +1,5 @@
 import { Call, Fault, type Peer, type Reply } from "@castile/kernel";
-import { BAD_TARGET, maskedMessage } from "../listener.ts";
+import { BAD_TARGET, endsWithin, maskedMessage } from "../listener.ts";
 import { Exchange } from "./exchange.ts";
 import { Inbox } from "./inbox.ts";
 import { Outbox } from "./outbox.ts";
@@ -25,6 +25,7 @@ const MOST_SWEEPS = {
   call: Infinity,
   skipping: SWEEPS_IN_A_STALL,
 };
+const LINGER_WHILE_CLOSING_MS = 250;
 const UNKNOWN_REQUEST: Asked = { method: "GET", isHttp10: false };
 
 /** Answers the requests that come on one socket, in their order. */
@@ -51,7 +52,7 @@ export class Connection {
 
   /** Whether closing it now would cut no call. */
   get isBetweenCalls(): boolean {
-    return this.#phase === "idle" || this.#phase === "head";
+    return this.#phase !== "call";
   }
 
   /** Ends once the socket is closed. It never rejects. */
@@ -104,10 +105,10 @@ export class Connection {
     let start: ReplyHead;
     try {
       reply = await this.#host.answer(call);
-      start = this.#headOf(reply, head, exchange);
+      start = exchange.headOf(reply, !this.#host.isClosing);
     } catch (error) {
       reply = { status: 500, headers: {}, body: maskedMessage(this.#host.report(error, call)) };
-      start = this.#headOf(reply, head, exchange);
+      start = exchange.headOf(reply, !this.#host.isClosing);
     }
 
     let isSent = false;
@@ -126,17 +127,8 @@ export class Connection {
     this.#enter("skipping");
     const skipping = unread?.skipRest();
     if (start.keepsAlive && await skipping) return true;
-    if (unread || this.#inbox.length > 0) await this.#linger(skipping);
+    await this.#linger(skipping);
     return false;
-  }
-
-  #headOf(reply: Reply, head: RequestHead, exchange: Exchange): ReplyHead {
-    try {
-      return replyHead(reply, head, exchange.allowsAnother && !this.#host.isClosing);
-    } catch (error) {
-      if (reply.body instanceof ReadableStream) reply.body.cancel().catch(() => {});
-      throw error;
-    }
   }
 
   async #refuse(error: unknown): Promise<void> {
@@ -149,8 +141,11 @@ export class Connection {
 
   /** Closing a socket with input unread resets it, and the caller may then lose the reply. So the caller closes first. */
   async #linger(skipping?: Promise<boolean>): Promise<void> {
-    await Promise.all([this.#socket.closeWrite().catch(() => {}), skipping]);
-    do this.#inbox.take(Infinity); while (await this.#inbox.more());
+    const untilClosed = async (): Promise<void> => {
+      await Promise.all([this.#socket.closeWrite().catch(() => {}), skipping]);
+      do this.#inbox.take(Infinity); while (await this.#inbox.more());
+    };
+    await (this.#host.isClosing ? endsWithin(LINGER_WHILE_CLOSING_MS, untilClosed()) : untilClosed());
   }
 
   #enter(phase: keyof typeof MOST_SWEEPS): void {

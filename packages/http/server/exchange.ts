@@ -1,7 +1,8 @@
 import type { CallInit, Reply } from "@castile/kernel";
 import type { Inbox } from "./inbox.ts";
 import type { Outbox } from "./outbox.ts";
-import type { ReplyHead } from "./reply_head.ts";
+import { type ReplyHead, replyHead } from "./reply_head.ts";
+import { ReplyStream } from "./reply_stream.ts";
 import { RequestBody } from "./request_body.ts";
 import type { RequestHead } from "./request_head.ts";
 
@@ -44,10 +45,20 @@ export class Exchange implements CallInit {
     return this.#callerLeft.signal;
   }
 
-  /** Whether it will be known where the next request begins. A caller who was not invited may send its body or not. */
-  get allowsAnother(): boolean {
-    const isBroken = this.body instanceof RequestBody && this.body.isBroken;
-    return this.#head.keepsAlive && !this.#awaitsInvitation && !isBroken;
+  /** Throws a `TypeError` for a reply that HTTP cannot carry. */
+  headOf(reply: Reply, mayKeepAlive: boolean): ReplyHead {
+    const stream = reply.body instanceof ReadableStream ? reply.body : undefined;
+    if (stream?.locked) throw new TypeError("A reply's stream is already being read");
+    // A stream may come to want the request's body, and after the reply's head it is too late to ask.
+    if (stream && reply.status < 300) this.#invite();
+    // A caller who was not invited may send its body or not, so nobody knows where its next request begins.
+    const isEndKnown = !this.#awaitsInvitation && !(this.body instanceof RequestBody && this.body.isBroken);
+    try {
+      return replyHead(reply, this.#head, mayKeepAlive && this.#head.keepsAlive && isEndKnown);
+    } catch (error) {
+      stream?.cancel().catch(() => {});
+      throw error;
+    }
   }
 
   /** Says whether all of the reply went. Rejects if its stream fails. */
@@ -57,9 +68,9 @@ export class Exchange implements CallInit {
     return this.#write(head, body);
   }
 
-  /** Tells the call that its caller has gone, unless it has been answered. */
+  /** Tells the call that its caller has gone. */
   abandon(): void {
-    if (this.#phase !== "over") this.#callerLeft?.abort();
+    this.#callerLeft?.abort();
   }
 
   end(): void {
@@ -73,46 +84,9 @@ export class Exchange implements CallInit {
     this.#inviting = this.#outbox.write("HTTP/1.1 100 Continue\r\n\r\n");
   }
 
-  #write({ text, extent }: ReplyHead, body: Reply["body"]): Promise<boolean> {
-    if (body instanceof ReadableStream) return this.#writeStream(text, extent, body.getReader());
+  #write(head: ReplyHead, body: Reply["body"]): Promise<boolean> {
+    if (body instanceof ReadableStream) return new ReplyStream(body, this.#outbox, this.signal).send(head);
+    const { text, extent } = head;
     return extent === 0 ? this.#outbox.write(text) : this.#outbox.write(text, body, extent as number);
-  }
-
-  async #writeStream(
-    head: string,
-    extent: ReplyHead["extent"],
-    reader: ReadableStreamDefaultReader<Uint8Array>,
-  ): Promise<boolean> {
-    const { signal } = this;
-    // Nobody is left to hear that the stream had already failed.
-    const cancel = (): void => void reader.cancel().catch(() => {});
-    signal.addEventListener("abort", cancel);
-    try {
-      if (!await this.#outbox.write(head)) return false;
-      for (let sent = 0; extent !== 0;) {
-        if (signal.aborted) return false;
-        const { done, value } = await reader.read();
-        if (signal.aborted) return false;
-        if (!done && !(value instanceof Uint8Array)) throw new TypeError("A reply's stream must give Uint8Arrays");
-        sent += value?.length ?? 0;
-        if (typeof extent === "number" && (done ? sent < extent : sent > extent)) {
-          throw new Error(`A reply's stream does not have the ${extent} bytes that its content-length says`);
-        }
-        if (done) return extent !== "chunks" || await this.#outbox.write("0\r\n\r\n");
-        // With its last byte the caller has all, and may leave before the stream has said that it is done.
-        if (sent === extent) this.#phase = "over";
-        if (!await this.#writePiece(value, extent === "chunks")) return false;
-      }
-      return true;
-    } finally {
-      signal.removeEventListener("abort", cancel);
-      cancel();
-    }
-  }
-
-  #writePiece(piece: Uint8Array, isChunk: boolean): Promise<boolean> {
-    // An empty chunk would end the reply.
-    if (!isChunk || piece.length === 0) return this.#outbox.write("", piece, piece.length);
-    return this.#outbox.write(`${piece.length.toString(16)}\r\n`, piece, piece.length, "\r\n");
   }
 }

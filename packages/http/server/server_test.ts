@@ -140,11 +140,13 @@ for (const scheme of ["http", "https"]) {
       reply("", { "a b": "c" }),
       reply("", { a: "€" }),
       reply({}),
+      reply(streamOf("locked")),
     ];
+    unfit.at(-1).body.getReader();
     for (next of unfit) assertEquals(statusesIn(await server.answerTo(LAST)), [500]);
-    for (const length of ["1", "3"]) {
-      next = reply(streamOf("ab"), { "content-length": length });
-      assertEquals(statusesIn(await server.answerTo(GET + GET)), [200]);
+    for (const [length, heard] of [["1", ""], ["3", "ab"]]) {
+      next = reply(streamOf("a", "b"), { "content-length": length });
+      assertEquals(await server.answerTo(GET + GET), `HTTP/1.1 200 OK\r\ncontent-length: ${length}\r\n\r\n${heard}`);
     }
     assertEquals(server.logged.length, unfit.length + 2);
   });
@@ -197,6 +199,51 @@ for (const scheme of ["http", "https"]) {
     using caller = await server.connect({ allowHalfOpen: true });
     caller.socket.end(`${POST}Content-Length: 2\r\n\r\nhi`);
     assertMatch(await caller.closed(), /200[^]*hi$/);
+  });
+
+  test("a caller who has closed its sending half still gets a streamed reply", async () => {
+    const slowly = async function* () {
+      for (const letter of "abc") yield await pause(20).then(() => new TextEncoder().encode(letter));
+    };
+    await using server = await serving(() => reply(ReadableStream.from(slowly())));
+    using caller = await server.connect({ allowHalfOpen: true });
+    caller.socket.end("GET / HTTP/1.0\r\n\r\n");
+    assertMatch(await caller.closed(), /200[^]*\r\nabc$/);
+  });
+
+  test("a byte that comes late does not cut a closing reply short", async () => {
+    await using server = await serving(() => reply(new Uint8Array(1_000_000)));
+    using caller = await server.connect();
+    holdBackSender(caller.socket);
+    caller.socket.pause();
+    await caller.say(LAST).then(() => pause(50));
+    await caller.say("\r\n").then(() => pause(50));
+    caller.socket.resume();
+    assertEquals((await caller.closed()).split("\r\n\r\n")[1].length, 1_000_000);
+  });
+
+  test("a stream that has given its content-length and never ends is sent, and cancelled", async () => {
+    let isCancelled = false;
+    const open = new ReadableStream({
+      start: (controller) => controller.enqueue(Uint8Array.of(65)),
+      cancel: () => void (isCancelled = true),
+    });
+    await using server = await serving(() => reply(open, { "content-length": "1" }));
+    assertMatch(await server.answerTo(LAST), /\r\nA$/);
+    assert(isCancelled);
+  });
+
+  test("a streamed reply invites the body that it will come to read", async () => {
+    const late = async function* (call) {
+      await pause(20);
+      yield* call.body.stream();
+    };
+    await using server = await serving((call) => reply(ReadableStream.from(late(call))));
+    using caller = await server.connect();
+    caller.say(`${POST}Expect: 100-continue\r\nContent-Length: 4\r\n\r\n`);
+    await caller.hears(/^HTTP\/1.1 100/);
+    caller.say("body");
+    await caller.hears(/body\r\n0\r\n\r\n$/);
   });
 
   test("a large body streams back while it arrives, in any size of chunk", async () => {
@@ -270,9 +317,27 @@ for (const scheme of ["http", "https"]) {
     assertEquals([await caller.closed(), await silent.closed(), signal.aborted], ["", "", true]);
   });
 
+  test("close() does not wait for a caller who has had its refusal", async () => {
+    const server = await serving(echo, { drainMs: 600_000 });
+    using caller = await server.connect({ allowHalfOpen: true });
+    caller.say("nonsense\r\n\r\n");
+    await caller.hears(/400/);
+    await server.close();
+  });
+
   test("a connection that never begins is closed", async () => {
     await using server = await serving(echo, { stallMs: 60 });
     using silent = await dial(server.url);
     assertEquals(await silent.closed(), "");
   });
 }
+
+Deno.test("OpenSSL sees a reply that closes its connection end cleanly", { ignore: lacks("openssl") }, async () => {
+  const listener = await listen(appOf(() => reply("whole")), { address: "0", tls: (await certificates()).server });
+  const args = ["s_client", "-quiet", "-connect", new URL(listener.url).host];
+  const client = new Deno.Command("openssl", { args, stdin: "piped", stdout: "piped", stderr: "null" }).spawn();
+  await streamOf(LAST).pipeTo(client.stdin);
+  const { code, stdout } = await client.output();
+  await listener.close();
+  assertEquals([code, new TextDecoder().decode(stdout).slice(-5)], [0, "whole"]);
+});

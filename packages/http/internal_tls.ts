@@ -1,5 +1,5 @@
 /**
- * For a package that opens TLS connections of its own, with the settings that `httpTransport` takes.
+ * For those of Castile's packages that open TLS connections of their own. Any release may change it.
  *
  * @module
  */
