@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type FlagValues, userPath } from "@castile/http/flags";
 import { Fault } from "@castile/kernel";
 import { type Attachment, type AttachmentInput, fileBlob } from "@castile/soap";
-import type { Message } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import { listFlag, UsageError } from "./command.ts";
 import { warn } from "./output.ts";
 

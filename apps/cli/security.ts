@@ -38,7 +38,7 @@ export async function securityOptions(
   checkUsage(flags);
   const file = (name: string): Promise<Uint8Array> | undefined =>
     flags[name] === undefined ? undefined : readInput(String(flags[name]));
-  const [key, certificate] = [await file("wssKey"), await file("wssCert")];
+  const [key, cert] = [await file("wssKey"), await file("wssCert")];
   const to = side === "server" && flags.wssEncryptTo === "signer" ? "signer" : await file("wssEncryptTo");
   const trust = await Promise.all(listFlag(flags, "wssTrust").map((path) => readInput(path)));
   const name = textFlag(flags, "wssUser");
@@ -50,10 +50,10 @@ export async function securityOptions(
 
   return await completed({
     key,
-    certificate,
+    cert,
     passphrase: process.env.CASTILE_KEY_PASSPHRASE || process.env.CASTILE_PASSWORD || undefined,
     send: {
-      usernameToken: user && isClient ? { ...user, digest } : undefined,
+      usernameToken: user && isClient ? { username: user.name, password: user.password, digest } : undefined,
       timestamp: timestamp || undefined,
       sign: key && { keyReference, hash: flags.wssHash as SignOptions["hash"] },
       encrypt: to && { to, keyReference, cipher: flags.wssCipher as EncryptOptions["cipher"] },

@@ -13,7 +13,7 @@ Deno.test("the --wss-* flags", { ignore: lacks("openssl") }, async (test) => {
   const pairs = Object.entries(await keys());
   using folder = workspace({
     ...Object.fromEntries(
-      pairs.flatMap(([name, pair]) => [[`${name}.key`, pair.key], [`${name}.pem`, pair.certificate]]),
+      pairs.flatMap(([name, pair]) => [[`${name}.key`, pair.key], [`${name}.pem`, pair.cert]]),
     ),
     "order.json": JSON.stringify(ORDER),
     "impl.ts": "export default { PlaceOrder() { throw new Error('reached'); } };",

@@ -1,7 +1,8 @@
 /** Runs the example bundles, with the SOAP server and the REST service as their backends. */
 import { join } from "node:path";
-import { randomText } from "@castile/catalog";
-import { type GatewaySettings, launch, runGateway } from "@castile/cli/gateway";
+import { randomText } from "@castile/catalog/internal";
+import { type GatewaySettings, runGateway } from "@castile/cli/gateway";
+import { launch } from "@castile/cli/internal";
 import { userPath } from "@castile/http/flags";
 import { type Credential, exampleCredential, exampleSeed } from "./seed.ts";
 

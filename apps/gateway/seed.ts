@@ -1,7 +1,7 @@
 /** The product, the app and the backends that the example bundles expect. */
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { randomText } from "@castile/catalog";
+import { randomText } from "@castile/catalog/internal";
 import { Fault } from "@castile/kernel";
 
 export interface Credential {

@@ -36,7 +36,7 @@ class CreateEmployees extends Migration {
 
 /** One snapshot, so that a page and its total agree. */
 const READING = { readOnly: true, isolation: "repeatable-read" } as const satisfies TransactionOptions;
-const WRITING = { retries: 10 } as const satisfies TransactionOptions;
+const WRITING = { attempts: 10 } as const satisfies TransactionOptions;
 
 /** Opens an SQLite file or a PostgreSQL URL. The plugins give each call its transaction, and close the database. */
 export async function openEmployees(location: string): Promise<{ store: EmployeeStore; plugins: Plugin[] }> {

@@ -13,20 +13,18 @@
  *
  * @module
  */
-export { type Bundle, bundleOf, readBundle, zipBundle } from "./bundle/bundle.ts";
+export { type Bundle, bundleOf, readBundle } from "./bundle/bundle.ts";
 export type { ConfigElement } from "./config/element.ts";
-export { BundleError, describeProblem, type Problem } from "./config/problem.ts";
+export { BundleError, type Problem } from "./config/problem.ts";
 export type { Condition } from "./expressions/condition.ts";
 export type { Template, TemplateOptions } from "./expressions/template.ts";
 export { ApigeeFault, type ApigeeFaultOptions } from "./flow/fault.ts";
 export type { Caller, Flow, Phase, VariableFamily } from "./flow/flow.ts";
 export { Message } from "./flow/message.ts";
 export type { Variable } from "./flow/variable.ts";
-export { checkBundles, inspectBundle } from "./gateway/check.ts";
+export { checkBundles } from "./gateway/check.ts";
 export { apigee, type Deployment, type Gateway } from "./gateway/gateway.ts";
 export type { BundleSource, DeployOptions, Extensions, GatewayOptions, Place } from "./gateway/options.ts";
-export { describeTrace } from "./observe/describe.ts";
-export type * from "./observe/outline.ts";
 export type { CallRecord } from "./observe/record.ts";
 export type { Trace, TracedMessage, TraceEntry } from "./observe/trace.ts";
 export type * from "./policy.ts";

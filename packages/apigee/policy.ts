@@ -74,7 +74,7 @@ export interface PolicySetup {
   readsAnyBody(): void;
   /** The file at a URL such as `jsc://main.js`, if the bundle has it. */
   resource(url: string): Resource | undefined;
-  /** The backend that an element's `HTTPTargetConnection` or `LocalTargetConnection` names. */
+  /** The backend that an element's `HTTPTargetConnection` or `LocalTargetConnection` names. @internal */
   connection(parent: ConfigElement): Connection;
   /** Runs the shared flow that an element's text names. It is looked up for each call. */
   sharedFlow(name: ConfigElement): PolicyRun;

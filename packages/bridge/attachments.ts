@@ -3,9 +3,10 @@
  * properties or, for a value that can have none, beside it in `$value`.
  */
 import { type Attachment, type AttachmentInput, encodeMessage } from "@castile/soap";
-import type { Message, PortOperation } from "@castile/wsdl";
+import type { PortOperation } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import { XsdError } from "@castile/xsd";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import { Buffer } from "node:buffer";
 import { invalidField } from "./invalid_input.ts";
 

@@ -1,5 +1,6 @@
 import { type Call, type Endpoint, Fault, type Plugin } from "@castile/kernel";
-import { described, docsPage, jsonWithLongNumbers, type OpenApiDocument, restEndpoint } from "@castile/rest";
+import { described, docsPage, jsonWithLongNumbers, type OpenApiDocument } from "@castile/rest";
+import { restEndpoint } from "@castile/rest/internal";
 import { type Route, route, type Routes } from "@castile/rest";
 import { type OperationMap, SoapFault, type UntypedOperations } from "@castile/soap";
 import type { Contract } from "@castile/wsdl";

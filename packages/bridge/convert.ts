@@ -7,7 +7,7 @@ import { decodeMessage, encodeMessage } from "@castile/soap";
 import type { AttachmentInput, DecodedMessage, MessageLimits, Way } from "@castile/soap";
 import type { PortOperation } from "@castile/wsdl";
 import { XmlReader } from "@castile/xml";
-import { type Element, type Schemas, ValueReader, ValueWriter } from "@castile/xsd/model";
+import { type Element, type Schemas, ValueReader, ValueWriter } from "@castile/xsd/internal";
 
 type Form = "json" | "typescript";
 

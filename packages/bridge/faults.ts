@@ -3,7 +3,7 @@ import { Fault } from "@castile/kernel";
 import type { SoapFault } from "@castile/soap";
 import type { PortOperation } from "@castile/wsdl";
 import { stringifyXml, type XmlElement } from "@castile/xml";
-import { expandedName, parseExpandedName } from "@castile/xsd/model";
+import { expandedName, parseExpandedName } from "@castile/xsd/internal";
 import { convertElement } from "./convert.ts";
 import { type BridgeOptions, mistake } from "./options.ts";
 

@@ -1,9 +1,10 @@
 /** The SOAP headers that a bridge's owner sets. */
 import { andThen, type Call, Fault, type Maybe } from "@castile/kernel";
 import type { HeaderValues } from "@castile/soap";
-import type { Part, PortOperation } from "@castile/wsdl";
+import type { PortOperation } from "@castile/wsdl";
+import type { Part } from "@castile/wsdl/internal";
 import { parseXml, type XmlElement } from "@castile/xml";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import { convertElement } from "./convert.ts";
 import type { Offer } from "./offers.ts";
 import { type BridgeOptions, mistake } from "./options.ts";

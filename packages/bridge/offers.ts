@@ -1,9 +1,10 @@
 /** Which of a contract's operations a bridge offers, and at which routes. */
 import { type Operation, selects } from "@castile/kernel";
 import type { Route } from "@castile/rest";
-import type { Contract, Message, PortOperation } from "@castile/wsdl";
+import type { Contract, PortOperation } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import { XsdError } from "@castile/xsd";
-import { didYouMean, layoutOf } from "@castile/xsd/model";
+import { didYouMean, layoutOf } from "@castile/xsd/internal";
 import { type BridgeOptions, mistake, type RouteMapping } from "./options.ts";
 import { type Parameter, parametersOf } from "./parameters.ts";
 

@@ -1,6 +1,6 @@
 /** Fields of an operation's input that a route takes from its path or its query. */
 import type { PortOperation } from "@castile/wsdl";
-import { type Declaration, didYouMean, layoutOf, type SimpleType, type Type, valueFormOf } from "@castile/xsd/model";
+import { type Declaration, didYouMean, layoutOf, type SimpleType, type Type, valueFormOf } from "@castile/xsd/internal";
 import { invalidField } from "./invalid_input.ts";
 import { mistake, type RouteMapping } from "./options.ts";
 

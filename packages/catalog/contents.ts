@@ -1,9 +1,9 @@
 /** An organization's contents as one document: the format of a seed, and of each organization in a backup. */
 import type { Entities, Origin } from "./collection.ts";
 import type {
-  App,
   Attribute,
   Developer,
+  DeveloperApp,
   Keystore,
   KeyValueMap,
   MapScope,
@@ -28,7 +28,7 @@ export interface Contents {
   readonly environments: readonly Place[];
   readonly products: readonly Product[];
   readonly developers: readonly Developer[];
-  readonly apps: readonly App[];
+  readonly apps: readonly DeveloperApp[];
   readonly keystores: readonly InEnvironment<Keystore>[];
   readonly references: readonly InEnvironment<Reference>[];
   readonly targetServers: readonly InEnvironment<TargetServer>[];

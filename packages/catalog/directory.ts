@@ -1,9 +1,9 @@
 /** An organization's products, developers and apps, and the rules that tie them together. */
 import { Entities, type Kind, type Origin } from "./collection.ts";
 import { randomText } from "./encryption.ts";
-import type { App, Credential, Developer, Product, Stamps } from "./entities.ts";
+import type { Credential, Developer, DeveloperApp, Product, Stamps } from "./entities.ts";
 import { conflict, invalid } from "./faults.ts";
-import type { AppInput, DeveloperInput, ProductInput } from "./inputs.ts";
+import type { DeveloperAppInput, DeveloperInput, ProductInput } from "./inputs.ts";
 import type { Layout } from "./layout.ts";
 import type { Records } from "./records.ts";
 import * as schemas from "./schemas.ts";
@@ -29,21 +29,21 @@ export class Directory {
     this.developers = new Entities(records, this.#developerKind());
   }
 
-  apps(developerEmail: string): Entities<App, AppInput> {
+  apps(developerEmail: string): Entities<DeveloperApp, DeveloperAppInput> {
     return new Entities(this.#records, this.#appKind(developerEmail.toLowerCase()));
   }
 
-  async allApps(transaction: Transaction, developerEmail?: string): Promise<App[]> {
+  async allApps(transaction: Transaction, developerEmail?: string): Promise<DeveloperApp[]> {
     const owner = developerEmail === undefined ? [] : [developerEmail.toLowerCase()];
-    return owner.every(schemas.isName) ? await transaction.list<App>(this.#layout.of("app", ...owner)) : [];
+    return owner.every(schemas.isName) ? await transaction.list<DeveloperApp>(this.#layout.of("app", ...owner)) : [];
   }
 
-  async appWithKey(transaction: Transaction, consumerKey: string): Promise<App | undefined> {
+  async appWithKey(transaction: Transaction, consumerKey: string): Promise<DeveloperApp | undefined> {
     const app = await this.#appAt(transaction, this.#keyPath(consumerKey));
     return app?.credentials.some((key) => key.consumerKey === consumerKey) ? app : undefined;
   }
 
-  async appWithId(transaction: Transaction, appId: string): Promise<App | undefined> {
+  async appWithId(transaction: Transaction, appId: string): Promise<DeveloperApp | undefined> {
     const app = await this.#appAt(transaction, this.#idPath("app", appId));
     return app?.appId === appId ? app : undefined;
   }
@@ -96,7 +96,7 @@ export class Directory {
     };
   }
 
-  #appKind(email: string): Kind<App, Fields<"app">> {
+  #appKind(email: string): Kind<DeveloperApp, Fields<"app">> {
     return {
       noun: "app",
       prefix: this.#layout.of("app", email),
@@ -106,7 +106,7 @@ export class Directory {
       complete: (input) => {
         const { apiProducts, keyExpiresIn } = schemas.parse(schemas.firstKey, input);
         const expiresAt = keyExpiresIn === -1 ? -1 : this.#records.clock.now() + keyExpiresIn;
-        const app = input as AppInput;
+        const app = input as DeveloperAppInput;
         return { ...app, credentials: app.credentials ?? [{ apiProducts, expiresAt }] };
       },
       build: (transaction, fields, old, origin) => this.#buildApp(transaction, email, fields, old, origin),
@@ -121,9 +121,9 @@ export class Directory {
     transaction: Transaction,
     developerEmail: string,
     fields: Fields<"app">,
-    old: App | undefined,
+    old: DeveloperApp | undefined,
     origin: Origin,
-  ): Promise<Omit<App, keyof Stamps>> {
+  ): Promise<Omit<DeveloperApp, keyof Stamps>> {
     const address: AppAddress = [developerEmail, fields.name];
     const { developerId } = await this.developers.require(transaction, developerEmail);
     const appId = old?.appId ?? origin.appId ?? crypto.randomUUID();
@@ -171,9 +171,9 @@ export class Directory {
     };
   }
 
-  async #appAt(transaction: Transaction, index: Path): Promise<App | undefined> {
+  async #appAt(transaction: Transaction, index: Path): Promise<DeveloperApp | undefined> {
     const address = await transaction.get<AppAddress>(index);
-    return address && await transaction.get<App>(this.#layout.of("app", ...address));
+    return address && await transaction.get<DeveloperApp>(this.#layout.of("app", ...address));
   }
 
   #keyPath(consumerKey: string): Path {

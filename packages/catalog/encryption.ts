@@ -11,7 +11,7 @@ export interface KeyOptions {
   /** The folder for `encryption.key`. Without one, the key is made anew and lasts as long as the process. */
   dataDir?: string;
   /** Whether other machines use the store too, and so could not read a file here. @default {false} */
-  isShared?: boolean;
+  shared?: boolean;
 }
 
 export const KEY_VARIABLE = "CASTILE_ENCRYPTION_KEY";
@@ -22,10 +22,10 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
 /** The key in `CASTILE_ENCRYPTION_KEY`, or else in a file beside the data, which is made on first use. */
-export async function encryptionKey({ dataDir, isShared = false }: KeyOptions = {}): Promise<string> {
+export async function encryptionKey({ dataDir, shared = false }: KeyOptions = {}): Promise<string> {
   const given = process.env[KEY_VARIABLE]?.trim();
   if (given) return longEnough(given, KEY_VARIABLE);
-  if (isShared) throw badKey(`Gateways that share a store need the same key in ${KEY_VARIABLE}: ${HOW_TO_MAKE}`);
+  if (shared) throw badKey(`Gateways that share a store need the same key in ${KEY_VARIABLE}: ${HOW_TO_MAKE}`);
   if (dataDir === undefined) return randomText(43);
 
   const path = join(dataDir, KEY_FILE);

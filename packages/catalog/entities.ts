@@ -83,7 +83,7 @@ export interface Credential {
 }
 
 /** A developer's program. Its name is unique among that developer's apps. */
-export interface App extends Stamps {
+export interface DeveloperApp extends Stamps {
   readonly appId: string;
   readonly name: string;
   readonly developerId: string;
@@ -97,7 +97,7 @@ export interface App extends Stamps {
 /** All that stands behind a key, whatever its status. */
 export interface Client {
   readonly credential: Credential;
-  readonly app: App;
+  readonly app: DeveloperApp;
   readonly developer: Developer;
   /** The products whose subscriptions are approved, in the key's order. */
   readonly products: readonly Product[];

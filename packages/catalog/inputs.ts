@@ -1,10 +1,10 @@
 /** What callers give to make an entity. It is checked when it arrives, so it may come straight from JSON. */
 import type {
-  App,
   Approval,
   Attribute,
   Credential,
   Developer,
+  DeveloperApp,
   Keystore,
   KeyValueMap,
   Place,
@@ -42,7 +42,7 @@ export interface CredentialInput extends Partial<Omit<Credential, "apiProducts">
 }
 
 /** An app to make. Unless `credentials` are given, it gets one key, for `apiProducts`. */
-export interface AppInput extends Partial<Pick<App, "status" | "callbackUrl" | "attributes">> {
+export interface DeveloperAppInput extends Partial<Pick<DeveloperApp, "status" | "callbackUrl" | "attributes">> {
   readonly name: string;
   readonly credentials?: readonly CredentialInput[];
   readonly apiProducts?: readonly string[];

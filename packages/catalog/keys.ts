@@ -1,6 +1,6 @@
 import type { Maybe } from "@castile/kernel";
 import type { Directory } from "./directory.ts";
-import type { App, Approval, Client, Credential } from "./entities.ts";
+import type { Approval, Client, Credential, DeveloperApp } from "./entities.ts";
 import { conflict, invalid, notFound } from "./faults.ts";
 import type { CredentialInput } from "./inputs.ts";
 import type { Records } from "./records.ts";
@@ -114,7 +114,11 @@ export class OrganizationKeys implements Keys {
     });
   }
 
-  async #save(transaction: Transaction, app: App, credentials: CredentialInput[]): Promise<readonly Credential[]> {
+  async #save(
+    transaction: Transaction,
+    app: DeveloperApp,
+    credentials: CredentialInput[],
+  ): Promise<readonly Credential[]> {
     return (await this.#directory.apps(app.developerEmail).save(transaction, { ...app, credentials })).credentials;
   }
 }

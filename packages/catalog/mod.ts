@@ -20,7 +20,7 @@
 export { type Backup, type Catalog, type CatalogOptions, openCatalog } from "./catalog.ts";
 export type { Collection, Page, Precondition } from "./collection.ts";
 export type { Contents, InEnvironment } from "./contents.ts";
-export { encryptionKey, type KeyOptions, randomText } from "./encryption.ts";
+export { encryptionKey, type KeyOptions } from "./encryption.ts";
 export type * from "./entities.ts";
 export type * from "./inputs.ts";
 export type { Keys } from "./keys.ts";

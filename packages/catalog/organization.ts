@@ -2,11 +2,20 @@ import { andThen, type Maybe } from "@castile/kernel";
 import { REFERENCE_PREFIX } from "./backends.ts";
 import type { Collection } from "./collection.ts";
 import { writeContents } from "./contents.ts";
-import type { App, Developer, Keystore, MapScope, Place, Product, Reference, TargetServer } from "./entities.ts";
+import type {
+  Developer,
+  DeveloperApp,
+  Keystore,
+  MapScope,
+  Place,
+  Product,
+  Reference,
+  TargetServer,
+} from "./entities.ts";
 import { at } from "./faults.ts";
 import { Holdings } from "./holdings.ts";
 import type {
-  AppInput,
+  DeveloperAppInput,
   DeveloperInput,
   KeystoreInput,
   PlaceInput,
@@ -30,11 +39,11 @@ export interface Organization {
   readonly developers: Collection<Developer, DeveloperInput>;
   readonly keys: Keys;
   readonly tokens: Tokens;
-  apps(developerEmail: string): Collection<App, AppInput>;
+  apps(developerEmail: string): Collection<DeveloperApp, DeveloperAppInput>;
   /** The apps of one developer, or of all. For a request's path, as a collection's `cached`. */
-  appsOf(developerEmail?: string): Maybe<readonly App[]>;
+  appsOf(developerEmail?: string): Maybe<readonly DeveloperApp[]>;
   /** For a request's path, as a collection's `cached`. */
-  appWithId(appId: string): Maybe<App | undefined>;
+  appWithId(appId: string): Maybe<DeveloperApp | undefined>;
   /** For a request's path, as a collection's `cached`. */
   developerWithId(developerId: string): Maybe<Developer | undefined>;
   maps(scope: MapScope): KeyValueMaps;

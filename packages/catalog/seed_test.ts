@@ -110,7 +110,7 @@ Deno.test("the encryption key is made once beside the data, and a shared store d
   assertEquals(new Set([...keys, await encryptionKey({ dataDir })]).size, 1);
   assertEquals([...Deno.readDirSync(dataDir)].map(({ name }) => name), ["encryption.key"]);
   assertEquals(Deno.statSync(`${dataDir}/encryption.key`).mode & 0o777, 0o600);
-  await assertRejects(() => encryptionKey({ dataDir, isShared: true }), Fault, "CASTILE_ENCRYPTION_KEY");
+  await assertRejects(() => encryptionKey({ dataDir, shared: true }), Fault, "CASTILE_ENCRYPTION_KEY");
   Deno.writeTextFileSync(`${dataDir}/encryption.key`, "short\n");
   await assertRejects(() => encryptionKey({ dataDir }), Fault, "has 5 characters");
 });

@@ -21,17 +21,19 @@ export interface ManagementOptions extends Extensions, Partial<Place> {
 
 /** A plugin for the gateway's own app, where it goes after the gateway. It serves nothing there. */
 export interface Management extends Plugin {
-  /** The gateway's own organization and environment. */
+  /** The gateway's own organization and environment. @internal */
   readonly home: Place;
+  /** @internal */
   readonly store: Store;
+  /** @internal */
   readonly clock: Clock;
-  /** What developers may see and do in the home organization. */
+  /** What developers may see and do in the home organization. @internal */
   readonly storefront: Storefront;
   /** The routes below `/v1`, behind HTTP Basic. Put them in another app, on a listener that the public cannot reach. */
   api(): Plugin;
-  /** The people who may use the API, for a sign-in form. */
+  /** The people who may use the API, for a sign-in form. @internal */
   staff(): UserSource;
-  /** Answers a call to the API as someone whom `staff()` has signed in. */
+  /** Answers a call to the API as someone whom `staff()` has signed in. @internal */
   handleAs(user: Principal, call: Call): Promise<Reply>;
 }
 

@@ -21,14 +21,4 @@
  *
  * @module
  */
-export type { TimeUnit } from "./analytics/periods.ts";
-export type { Report, ReportQuery, ReportRow } from "./analytics/report.ts";
-export type { Charge } from "./billing/charges.ts";
-export type { RatePlan } from "./billing/plans.ts";
-export type { Statement, StatementLine } from "./billing/statements.ts";
 export { type Management, management, type ManagementOptions } from "./management.ts";
-export { type DeveloperAccount, isPublished } from "./storefront/account.ts";
-export type { Offer, OfferedApi, SignUp, Storefront } from "./storefront/storefront.ts";
-export { createProxy } from "./templates/create.ts";
-export type { OperationDocs, ParameterDocs, ProxyDocs } from "./templates/docs/types.ts";
-export type { ProxySpec } from "./templates/spec.ts";

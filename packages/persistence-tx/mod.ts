@@ -4,7 +4,7 @@
  * ```ts
  * import { transaction, transactional } from "@castile/persistence-tx";
  *
- * const plugin = transactional({ only: ["Orders.*"], retries: 5 });
+ * const plugin = transactional({ only: ["Orders.*"], attempts: 5 });
  *
  * await transaction((current) => {
  *   current.afterCommit(() => console.log("stored"));

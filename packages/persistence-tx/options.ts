@@ -26,8 +26,8 @@ export interface TransactionOptions {
   readOnly?: boolean;
   /** How long one attempt may take before it is rolled back. `Infinity` for no limit. @default {30_000} */
   timeoutMs?: number;
-  /** How often to run the work again after a conflict. Only the work that began a transaction is. @default {0} */
-  retries?: number;
+  /** How often to try, while conflicts stop it. Only the work that began a transaction is run again. @default {1} */
+  attempts?: number;
   /** Errors that are thrown on but let the work commit. Every other error rolls back. */
   commitOn?: readonly ErrorClass[];
   /** Exceptions to `commitOn`. Of the classes that match an error, the one nearest to its own decides. */
@@ -55,24 +55,24 @@ const PROPAGATIONS: readonly Propagation[] = [
   "mandatory",
   ...MAY_LACK_TRANSACTION,
 ];
-const NAMES = ["propagation", "isolation", "readOnly", "timeoutMs", "retries", "commitOn", "rollbackOn", "onError"];
+const NAMES = ["propagation", "isolation", "readOnly", "timeoutMs", "attempts", "commitOn", "rollbackOn", "onError"];
 
 /** Refuses options that would otherwise have no effect. */
 export function checkOptions(options: TransactionOptions): void {
-  const { propagation = "required", isolation, timeoutMs, retries } = options;
+  const { propagation = "required", isolation, timeoutMs, attempts } = options;
   checkNames("a transaction", options, NAMES);
   checkChoice("propagation", propagation, PROPAGATIONS);
   if (isolation !== undefined) checkChoice("isolation", isolation, ISOLATIONS);
   if (timeoutMs !== undefined && timeoutMs !== Infinity) checkWhole("timeoutMs", timeoutMs, 1);
-  if (retries !== undefined) checkWhole("retries", retries, 0);
+  if (attempts !== undefined) checkWhole("attempts", attempts, 1);
 
   const inBoth = options.commitOn?.find((kind) => options.rollbackOn?.includes(kind));
   if (inBoth) throw misuse("bad-option", `${inBoth.name} is in both commitOn and rollbackOn`);
-  if (propagation === "mandatory" && retries !== undefined) {
-    throw misuse("bad-option", `retries belongs on the work that begins a transaction, which "mandatory" never does`);
+  if (propagation === "mandatory" && attempts !== undefined) {
+    throw misuse("bad-option", `attempts belongs on the work that begins a transaction, which "mandatory" never does`);
   }
   if (!MAY_LACK_TRANSACTION.includes(propagation)) return;
-  const idle = (["isolation", "timeoutMs", "retries"] as const).find((name) => options[name] !== undefined);
+  const idle = (["isolation", "timeoutMs", "attempts"] as const).find((name) => options[name] !== undefined);
   if (idle) {
     throw misuse("bad-option", `${idle} needs a transaction, which propagation "${propagation}" does not begin`);
   }

@@ -18,7 +18,7 @@ export function transactional({ only, ...options }: TransactionalOptions = {}): 
   const wrap = (next: Handler, { app }: Target): Handler => (call) => {
     const { input } = call;
     return transaction(async (current) => {
-      call.input = options.retries ? copyOf(input) : input;
+      call.input = (options.attempts ?? 1) > 1 ? copyOf(input) : input;
       const reply = await next(call);
       if (reply.fault || reply.status >= 400) current?.setRollbackOnly();
       return reply;

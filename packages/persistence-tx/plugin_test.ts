@@ -8,7 +8,7 @@ import { currentTransaction, transaction, transactional } from "./mod.ts";
 import { openBank } from "./testdata/bank.ts";
 import { elsewhere } from "./testdata/support.ts";
 
-for (const check of pluginSuite("transactional()", () => transactional({ retries: 1 }))) Deno.test(check);
+for (const check of pluginSuite("transactional()", () => transactional({ attempts: 2 }))) Deno.test(check);
 
 const contract = await loadWsdl(`${import.meta.dirname}/testdata/bank.wsdl`);
 
@@ -89,7 +89,7 @@ for (const [protocol, { failure }] of Object.entries(PROTOCOLS)) {
       if (seen.length === 1) await elsewhere(() => bank.open(9));
       currentTransaction().afterCommit(() => Promise.reject(new Error("Mail is down")));
       return { balance: 1 };
-    }, { retries: 1 });
+    }, { attempts: 2 });
     assertEquals((await service.call(1)).ok, true);
     assertEquals([seen, await service.ids()], [[1, 1], [1, 9]]);
     assertEquals(service.logged.map(({ message }) => message), ["Mail is down"]);
@@ -110,7 +110,7 @@ Deno.test("an input that holds one value twice, or holds itself, keeps its shape
   };
   const body = z.object({ id: z.int() }).transform(tangle);
   const handle = ({ body }) => body.members.map((member) => member === body);
-  const app = await createApp([transactional({ retries: 1 }), rest({ routes: [route("POST /", { body, handle })] })]);
+  const app = await createApp([transactional({ attempts: 2 }), rest({ routes: [route("POST /", { body, handle })] })]);
   const init = { method: "POST", headers: { "content-type": "application/json" }, body: '{"id":1}' };
   assertEquals(await (await fetchFrom(app)("/", init)).json(), [true, true]);
 });

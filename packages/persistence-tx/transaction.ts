@@ -60,7 +60,7 @@ function outerScope(): Scope | undefined {
 }
 
 async function begin<T>(outer: Scope | undefined, work: Work<T>, options: TransactionOptions): Promise<T> {
-  const { isolation, readOnly = false, timeoutMs = DEFAULT_TIMEOUT_MS, retries = 0, onError = logError } = options;
+  const { isolation, readOnly = false, timeoutMs = DEFAULT_TIMEOUT_MS, attempts = 1, onError = logError } = options;
   for (let attempt = 0;; attempt++) {
     const unit = new Unit(isolation, readOnly, unitBehind(outer));
     const level = unit.innermost;
@@ -72,7 +72,7 @@ async function begin<T>(outer: Scope | undefined, work: Work<T>, options: Transa
     } catch (thrown) {
       const error = isConflict(thrown) ? thrown : await unit.findConflict() ?? thrown;
       await unit.rollback(onError);
-      if (attempt >= retries || !isConflict(error)) throw error;
+      if (attempt + 1 >= attempts || !isConflict(error)) throw error;
       await backOff(attempt);
       continue;
     }

@@ -135,8 +135,8 @@ Deno.test("after-commit callbacks wait for the outermost commit, and cannot undo
 Deno.test("only conflicts are retried, only from the outermost work, and only as often as asked", async () => {
   const attemptsOn = async (error) => {
     const attempts = { outer: 0, inner: 0 };
-    const inner = () => transaction(() => (attempts.inner++, fail(error)), { retries: 9 });
-    await assertRejects(() => transaction(() => (attempts.outer++, inner()), { retries: 2 }));
+    const inner = () => transaction(() => (attempts.inner++, fail(error)), { attempts: 10 });
+    await assertRejects(() => transaction(() => (attempts.outer++, inner()), { attempts: 3 }));
     return attempts;
   };
   assertEquals(await attemptsOn(new Fault("conflict", "stale")), { outer: 3, inner: 3 });
@@ -204,9 +204,9 @@ Deno.test("options that would have no effect are refused", () => {
     [{ isolation: "snapshot" }, '"snapshot"'],
     [{ timeout: 5 }, '"timeout"'],
     [{ timeoutMs: 2 ** 31 }, "timeoutMs"],
-    [{ retries: -1 }, "retries"],
+    [{ attempts: 0 }, "attempts"],
     [{ propagation: "supports", isolation: "serializable" }, "needs a transaction"],
-    [{ propagation: "mandatory", retries: 3 }, "retries belongs"],
+    [{ propagation: "mandatory", attempts: 4 }, "attempts belongs"],
     [{ commitOn: [TypeError], rollbackOn: [TypeError] }, "TypeError"],
   ];
   for (const [options, words] of cases) assertThrows(() => transactional(options), Fault, words);

@@ -23,4 +23,4 @@ export { bodyToForward, type ForwardingOptions, headersToForward } from "./incom
 export { proxy, type ProxyOptions, type ReverseProxy } from "./proxy.ts";
 export { Forwarder } from "./send/forwarder.ts";
 export type { BackendReply, BackendRequest, BackendTls, ConnectionOptions } from "./send/types.ts";
-export { joinPath, queryOf, splitUrl, type UrlParts } from "./url.ts";
+export { joinPath, splitUrl, type UrlParts } from "./url.ts";

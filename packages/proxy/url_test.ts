@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { joinPath, queryOf, splitUrl } from "./mod.ts";
+import { joinPath, splitUrl } from "./mod.ts";
+import { queryOf } from "./internal.ts";
 
 Deno.test("splitUrl() keeps a URL's path and query as written", () => {
   const parts = { origin: "https://example.com", path: "/a%2Fb/%C3%A9", query: "x=a%20b" };

@@ -1,6 +1,6 @@
 /** Reads which version a call asks for. */
 import { type Call, Fault } from "@castile/kernel";
-import { parseAccept, type Rerouting } from "@castile/rest";
+import { parseAccept, type Rerouting } from "@castile/rest/internal";
 import { defaultVersionOf, mountOf, type VersionedRestOptions, versionInSegment } from "./options.ts";
 
 /** The version that a call gets, and what in its address said so. */

@@ -1,6 +1,6 @@
 /** One endpoint in front of an endpoint for each version. */
 import { andThen, type Call, type Endpoint, Key, type Plugin, type Reply, type ReplyHeaders } from "@castile/kernel";
-import { addVary, reroute, restEndpoint } from "@castile/rest";
+import { addVary, reroute, restEndpoint } from "@castile/rest/internal";
 import { checkOptions, defaultVersionOf, type Version, type VersionedRestOptions } from "./options.ts";
 import { versionPicker } from "./pick.ts";
 import { optionsForVersion } from "./versions.ts";

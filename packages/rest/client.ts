@@ -1,5 +1,5 @@
 /** A REST client on the kernel's client chain, so that the plugins of a SOAP client serve it too. */
-import { httpTransport } from "@castile/http";
+import { httpTransport, type TransportOptions } from "@castile/http";
 import { Body, type BodySource, Call, clientChain, Fault } from "@castile/kernel";
 import type { Handler, Plugin, Reply, ReplyHeaders } from "@castile/kernel";
 import type { Format, FormatContext } from "./formats/format.ts";
@@ -18,7 +18,9 @@ import { fillTemplate, parseTemplate } from "./template.ts";
 export interface RestClientOptions {
   /** What every path is below. */
   readonly url: string;
-  /** Defaults to `httpTransport()`, which `close` then closes. */
+  /** Time limits, sign-in, TLS and the proxy. */
+  readonly http?: TransportOptions;
+  /** Takes the place of HTTP. `close` leaves it open. */
   readonly transport?: Handler;
   readonly plugins?: readonly Plugin[];
   /** The operations' group, for a plugin's `only`. */
@@ -90,7 +92,8 @@ export function restClient(options: RestClientOptions): RestClient {
   if (!URL.canParse(options.url) || /[?#]/.test(options.url)) {
     throw mistake("restClient() needs a full URL with no query or fragment");
   }
-  const ownTransport = options.transport ? undefined : httpTransport();
+  if (options.http && options.transport) throw mistake("restClient() takes `http` or a `transport`, not both");
+  const ownTransport = options.transport ? undefined : httpTransport(options.http);
   const transport = options.transport ?? ownTransport!;
   // Inside the chain, so that layers see a reply which was cut off as a failure, and can keep a whole one.
   const buffering: Handler = async (call) => {

@@ -1,4 +1,4 @@
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { retry } from "@castile/http";
 import { Fault } from "@castile/kernel";
 import { inProcess } from "@castile/testing";
@@ -36,6 +36,15 @@ Deno.test("the client calls another framework's server, through a client plugin"
     client.close();
     await server.shutdown();
   }
+});
+
+Deno.test("the client takes the options of HTTP, but not beside another transport", async () => {
+  const tell = ({ headers }) => Response.json(headers.get("authorization"));
+  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, tell);
+  const options = { url: `http://127.0.0.1:${server.addr.port}`, http: { auth: { scheme: "bearer", token: "t" } } };
+  const client = restClient(options);
+  assertEquals((await client.operation("GET /who")().finally(client.close)).value, "Bearer t");
+  assertThrows(() => restClient({ ...options, transport() {} }), Fault, "not both");
 });
 
 Deno.test("the client speaks XML, checks replies, and turns problems into faults", async () => {

@@ -21,7 +21,7 @@
  * @module
  */
 export { html } from "hono/html";
-export { href, reroute, type Rerouting } from "./address.ts";
+export { href } from "./address.ts";
 export { type ClientInput, type ClientOperation, type ClientResult } from "./client.ts";
 export { type RestClient, restClient, type RestClientOptions } from "./client.ts";
 export { cors, type CorsOptions } from "./cors.ts";
@@ -32,19 +32,10 @@ export { json, jsonWithLongNumbers, parseJson } from "./formats/json.ts";
 export { xml } from "./formats/xml.ts";
 export type { Upload, UploadOptions, UploadPart } from "./input/upload.ts";
 export { moved, type Page, pageLinks, withQuery } from "./links.ts";
-export { type MediaRange, parseAccept } from "./media.ts";
-export {
-  addVary,
-  type Answer,
-  answer,
-  type AnswerOptions,
-  created,
-  redirect,
-  type Validators,
-} from "./output/answer.ts";
+export { type Answer, answer, type AnswerOptions, created, redirect, type Validators } from "./output/answer.ts";
 export { checkPreconditions } from "./output/conditional.ts";
 export { type ByteSource, type Download, download, downloadFile, type DownloadOptions } from "./output/download.ts";
 export type { ErrorMapping } from "./problem.ts";
-export { openApiDocument, rest, restEndpoint, type RestOptions } from "./rest.ts";
+export { openApiDocument, rest, type RestOptions } from "./rest.ts";
 export { resource, type Route, route, type RouteDetails, type RouteParts, type Routes } from "./route.ts";
 export { described, type JsonSchema, type Schema } from "./schema.ts";

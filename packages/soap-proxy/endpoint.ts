@@ -1,6 +1,7 @@
 import type { Endpoint, Operation } from "@castile/kernel";
 import type { Backend } from "@castile/proxy";
-import { definitionOf, envelopeOf } from "@castile/soap/extension";
+import { definitionOf } from "@castile/soap/extension";
+import { envelopeOf } from "@castile/soap/internal";
 import type { Port, PortOperation } from "@castile/wsdl";
 import { checkActions, checkBody } from "./one_reading.ts";
 

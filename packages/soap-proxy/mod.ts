@@ -17,5 +17,4 @@
  *
  * @module
  */
-export { checkOneReading } from "./one_reading.ts";
 export { type SoapProxy, soapProxy, type SoapProxyOptions } from "./soap_proxy.ts";

@@ -3,7 +3,7 @@
  * that they could read as another operation than the one that was authorized here must not reach them.
  */
 import { type Call, Fault } from "@castile/kernel";
-import { actionOf, asMessageFault, envelopeOf } from "@castile/soap/extension";
+import { actionOf, asMessageFault, envelopeOf } from "@castile/soap/internal";
 import type { PortOperation } from "@castile/wsdl";
 import { readTree, textOf } from "@castile/xml";
 

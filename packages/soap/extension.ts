@@ -22,15 +22,10 @@ import type { Call, Endpoint, Operation, Reply } from "@castile/kernel";
 import type { PortOperation } from "@castile/wsdl";
 import type { XmlElement } from "@castile/xml";
 import type { EnvelopeMessage, HeaderOptions, Xml } from "./handlers/handler.ts";
-import { openReply, openRequest, type Reading, repackedReply, repackRequest } from "./handlers/opening.ts";
+import { type MessageSide, openReply, openRequest, repackedReply, repackRequest } from "./handlers/opening.ts";
 import { actionOf } from "./server/dispatch.ts";
 
-export type { Reading } from "./handlers/opening.ts";
-export { asMessageFault } from "./message/read.ts";
-export { AllowList } from "./server/allow_list.ts";
-export { actionOf, claimedBy, statedAction } from "./server/dispatch.ts";
-export { envelopeOf } from "./server/endpoint.ts";
-export { checkRequest } from "./server/refusals.ts";
+export type { MessageSide } from "./handlers/opening.ts";
 
 /** A handler's view of a message, with ways to deal with many headers at the cost of one. */
 export interface OpenMessage extends EnvelopeMessage {
@@ -46,7 +41,7 @@ export interface OpenMessage extends EnvelopeMessage {
 
 /** Lets `edit` read and change a call's request. It also gets the action in the HTTP headers, which may be empty. */
 export async function editRequest<Result>(
-  side: Reading,
+  side: MessageSide,
   call: Call,
   edit: (message: OpenMessage, httpAction: string) => Result,
 ): Promise<Result> {
@@ -63,7 +58,7 @@ export async function editRequest<Result>(
 
 /** The reply as `edit` leaves it. It is not called for a reply that holds no envelope. */
 export async function editReply(
-  side: Reading,
+  side: MessageSide,
   call: Call,
   reply: Reply,
   edit: (message: OpenMessage) => void,
@@ -88,13 +83,3 @@ export function isSoapEndpoint({ operations }: Endpoint): boolean {
 export function definitionOf(operation: Operation | undefined): PortOperation | undefined {
   return (operation as { definition?: PortOperation } | undefined)?.definition;
 }
-
-// For a plugin that must read or write a message's attachments too, as to sign them.
-export { replyFault } from "./client/faults.ts";
-export { openParcel } from "./handlers/parcel.ts";
-export { refuseWebPage } from "./message/envelope.ts";
-export { idsNamedBy, unpack } from "./message/unpack.ts";
-export { parseMediaType, quoted } from "./mime/media_type.ts";
-export type { MimePart } from "./mime/multipart.ts";
-export { writeRelated } from "./mime/related.ts";
-export { type SoapVersion, versionByNamespace } from "./version.ts";

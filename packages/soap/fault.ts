@@ -1,5 +1,5 @@
 import { Fault } from "@castile/kernel";
-import { parseExpandedName } from "@castile/xsd/model";
+import { parseExpandedName } from "@castile/xsd/internal";
 import type { HeaderValues } from "./types.ts";
 import { SOAP_11, versionByNamespace } from "./version.ts";
 

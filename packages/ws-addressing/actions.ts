@@ -2,8 +2,8 @@
 import type { Call, Reply } from "@castile/kernel";
 import { SoapFault } from "@castile/soap";
 import { definitionOf } from "@castile/soap/extension";
-import type { Message } from "@castile/wsdl";
-import { expandedName } from "@castile/xsd/model";
+import type { Message } from "@castile/wsdl/internal";
+import { expandedName } from "@castile/xsd/internal";
 import { type Dialect, isAddressingFault } from "./faults.ts";
 import { receivedProperties } from "./properties.ts";
 import { type AddressingVersion, NAMESPACES } from "./versions.ts";

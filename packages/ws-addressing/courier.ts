@@ -1,7 +1,7 @@
 /** Carries replies to the addresses that requests name for them. */
 import { type HttpTransport, httpTransport, retry, type TransportOptions } from "@castile/http";
 import { Call, clientChain, Fault, type Handler, type Reply } from "@castile/kernel";
-import type { AllowList } from "@castile/soap/extension";
+import type { AllowList } from "@castile/soap/internal";
 import { setHttpAction } from "./actions.ts";
 import { type Exchange, exchange } from "./exchange.ts";
 import { NONE } from "./versions.ts";

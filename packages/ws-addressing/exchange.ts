@@ -1,5 +1,5 @@
 import { type Call, Key } from "@castile/kernel";
-import type { AllowList } from "@castile/soap/extension";
+import type { AllowList } from "@castile/soap/internal";
 import type { Dialect } from "./faults.ts";
 import type { EndpointReference } from "./reference.ts";
 import { isElsewhere } from "./versions.ts";

@@ -2,7 +2,8 @@
 import { callTimeoutMs } from "@castile/http";
 import { type Call, type Clock, type Endpoint, Fault, type Plugin, type Reply, systemClock } from "@castile/kernel";
 import type { MessageLimits } from "@castile/soap";
-import { checkRequest, editRequest } from "@castile/soap/extension";
+import { editRequest } from "@castile/soap/extension";
+import { checkRequest } from "@castile/soap/internal";
 import { findHeaders } from "./properties.ts";
 
 /** Where an inbox listens, and how long calls wait on it. */

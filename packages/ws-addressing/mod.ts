@@ -12,9 +12,8 @@
  *
  * @module
  */
-export { answerEarly, maySendTo } from "./exchange.ts";
 export { type ReplyInbox, replyInbox, type ReplyInboxOptions } from "./inbox.ts";
 export { addressing, type AddressingOptions } from "./plugin.ts";
-export { type MessageProperties, newMessageId, propertiesToSend, receivedProperties } from "./properties.ts";
+export { type MessageProperties, propertiesToSend, receivedProperties } from "./properties.ts";
 export { callOptionsFor, type EndpointReference, readReference, referenceTo, writeReference } from "./reference.ts";
 export { type AddressingVersion, ANONYMOUS, NONE } from "./versions.ts";

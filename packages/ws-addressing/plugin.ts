@@ -1,8 +1,9 @@
 import type { TransportOptions } from "@castile/http";
 import { Fault, type Handler, type Layer, type Stage, type Target } from "@castile/kernel";
 import type { DemandingPlugin, MessageLimits } from "@castile/soap";
-import { AllowList, definitionOf, isSoapEndpoint } from "@castile/soap/extension";
-import { didYouMean } from "@castile/xsd/model";
+import { definitionOf, isSoapEndpoint } from "@castile/soap/extension";
+import { AllowList } from "@castile/soap/internal";
+import { didYouMean } from "@castile/xsd/internal";
 import { addressed, awaiting } from "./client.ts";
 import { Courier } from "./courier.ts";
 import { Inbox, type ReplyInbox } from "./inbox.ts";

@@ -2,7 +2,7 @@
 import { Fault } from "@castile/kernel";
 import type { Port } from "@castile/wsdl";
 import { childElements, element, namespaceOf, parseXml, textOf, type XmlElement } from "@castile/xml";
-import { expandedName, parseExpandedName, type QualifiedName } from "@castile/xsd/model";
+import { expandedName, parseExpandedName, type QualifiedName } from "@castile/xsd/internal";
 import { addressAsRead, addressAsWritten, type AddressingVersion, NAMESPACES, versionIn } from "./versions.ts";
 
 /** Where to send messages, and what to send with them. It is plain data, which JSON and a store can hold. */

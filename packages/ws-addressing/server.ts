@@ -1,8 +1,10 @@
 /** A server's layers for reading a request's headers and writing its reply's. */
 import { type Call, type Endpoint, Fault, type Handler, type Reply } from "@castile/kernel";
 import type { MessageLimits } from "@castile/soap";
-import { checkRequest, definitionOf, editReply, editRequest } from "@castile/soap/extension";
-import { type OpenMessage, statedAction } from "@castile/soap/extension";
+import { definitionOf, editReply, editRequest } from "@castile/soap/extension";
+import { checkRequest } from "@castile/soap/internal";
+import { type OpenMessage } from "@castile/soap/extension";
+import { statedAction } from "@castile/soap/internal";
 import { XsdError } from "@castile/xsd";
 import { declaredHeaders, faultAction, replyAction } from "./actions.ts";
 import { type Exchange, exchange, maySendTo } from "./exchange.ts";

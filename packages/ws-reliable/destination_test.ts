@@ -200,7 +200,7 @@ Deno.test("only the caller who created a sequence can use it, and a stranger can
 
 Deno.test("sequences are bounded, and lapse when idle or expired", async () => {
   const clock = new FakeClock();
-  const { app } = await ledgerApp({ clock, maxSequences: 2, inactivityTimeoutMs: 60_000, expiresMs: 100_000 });
+  const { app } = await ledgerApp({ clock, maxSequences: 2, inactivityTimeoutMs: 60_000, lifetimeMs: 100_000 });
   const sender = senderTo(app);
   const idle = await sender.open({ messageId: "urn:first" });
   const busy = await sender.create({ more: "<r:Expires>P1D</r:Expires>" });
@@ -261,6 +261,6 @@ Deno.test("what the protocol does not allow is refused by name", async () => {
 
   await assertRejects(() => createApp([Ledger.serve({}), reliableMessaging()]), Fault, "add addressing()");
   assertThrows(() => reliableMessaging({ delivery: "once" }), Fault, "at-most-once or");
-  assertThrows(() => reliableMessaging({ expiresMs: -1 }), Fault, "above 0 for expiresMs");
+  assertThrows(() => reliableMessaging({ lifetimeMs: -1 }), Fault, "above 0 for lifetimeMs");
   assertThrows(() => reliableMessaging({ inorder: true }), Fault, '"inOrder"');
 });

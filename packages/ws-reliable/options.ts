@@ -1,7 +1,7 @@
 import { type Clock, Fault, systemClock } from "@castile/kernel";
 import type { MessageLimits } from "@castile/soap";
 import { memoryStore, type Store } from "@castile/store";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 
 /** How often a message may reach its handler. */
 export type Assurance = "at-most-once" | "at-least-once" | "exactly-once";
@@ -32,7 +32,7 @@ export interface ReliableOptions {
   /** How long a sequence may go unused, and how long a client tries without getting anywhere. @default {600_000} */
   inactivityTimeoutMs?: number;
   /** How long a sequence lasts: what a client asks for, and the most that a server grants. @default {Infinity} */
-  expiresMs?: number;
+  lifetimeMs?: number;
   /** How long an acknowledgement waits for others, where it needs a connection of its own. @default {200} */
   acknowledgementIntervalMs?: number;
   /** The largest request that a client takes, and the largest reply that a server keeps. @default {16 MiB} */
@@ -73,7 +73,7 @@ const DEFAULTS: Omit<Settings, "store"> = {
   delivery: "exactly-once",
   inOrder: true,
   inactivityTimeoutMs: 600_000,
-  expiresMs: Infinity,
+  lifetimeMs: Infinity,
   acknowledgementIntervalMs: 200,
   maxMessageBytes: 16 * 1024 * 1024,
   limits: {},

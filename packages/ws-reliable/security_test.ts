@@ -12,9 +12,9 @@ const ignore = lacks("openssl");
 /** Makes a plugin that signs, and demands a signature, with a new key. */
 async function signer() {
   const line = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=ledger";
-  const [key, certificate] = (await run("openssl", line.split(" "))).split(/(?=-----BEGIN CERTIFICATE)/);
-  const demand = { signature: { trust: certificate, headers: ["*"] } };
-  return () => wsSecurity({ key, certificate, send: { sign: true }, demand });
+  const [key, cert] = (await run("openssl", line.split(" "))).split(/(?=-----BEGIN CERTIFICATE)/);
+  const demand = { signature: { trust: cert, headers: ["*"] } };
+  return () => wsSecurity({ key, cert, send: { sign: true }, demand });
 }
 
 Deno.test("with WS-Security each attempt is signed anew, and so is a reply that was kept", { ignore }, async () => {

@@ -181,7 +181,7 @@ Deno.test("two clients cannot share an outbox unnoticed", async () => {
 });
 
 Deno.test("a client acknowledges replies after the interval, and leaves a sequence before it lapses", async () => {
-  for (const [settings, idleMs] of [[{ expiresMs: 10_000 }, 9_000], [{ inactivityTimeoutMs: 10_000 }, 6_000]]) {
+  for (const [settings, idleMs] of [[{ lifetimeMs: 10_000 }, 9_000], [{ inactivityTimeoutMs: 10_000 }, 6_000]]) {
     const clock = new FakeClock();
     const line = lineTo((await ledgerApp({ clock })).app);
     const client = ledgerClient({ transport: line.transport }, { clock, acknowledgementIntervalMs: 300, ...settings });

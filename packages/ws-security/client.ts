@@ -1,5 +1,6 @@
 import { Body, type Call, Fault, type Handler, type Layer, type Reply } from "@castile/kernel";
-import { definitionOf, editReply, replyFault } from "@castile/soap/extension";
+import { definitionOf, editReply } from "@castile/soap/extension";
+import { replyFault } from "@castile/soap/internal";
 import { accept } from "./inbound/accept.ts";
 import type { Message } from "./message/message.ts";
 import { WSSE } from "./names.ts";

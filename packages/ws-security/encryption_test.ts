@@ -13,16 +13,16 @@ const headers = { branch: "Évora" };
 const scan = Uint8Array.from({ length: 100_001 }, (_, index) => index % 251);
 const latin1 = (bytes) => Buffer.from(bytes).toString("latin1");
 
-const encrypted = (encrypt, more) => request({ send: { encrypt: { to: bank.certificate, ...encrypt } } }, more);
+const encrypted = (encrypt, more) => request({ send: { encrypt: { to: bank.cert, ...encrypt } } }, more);
 const serverOptions = () => ({
   ...bank,
   send: { sign: true, encrypt: { to: "signer", headers: [BRANCH] } },
-  demand: { signature: { trust: ca.certificate }, encryption: { headers: [BRANCH] } },
+  demand: { signature: { trust: ca.cert }, encryption: { headers: [BRANCH] } },
 });
 const clientOptions = (encrypt) => ({
   ...shop,
-  send: { sign: true, encrypt: { to: bank.certificate, headers: [BRANCH], ...encrypt } },
-  demand: { signature: { trust: bank.certificate }, encryption: { headers: [BRANCH] } },
+  send: { sign: true, encrypt: { to: bank.cert, headers: [BRANCH], ...encrypt } },
+  demand: { signature: { trust: bank.cert }, encryption: { headers: [BRANCH] } },
 });
 
 test("the body, chosen headers and faults travel encrypted both ways", async () => {
@@ -58,9 +58,8 @@ test("what must be encrypted is refused in plain text, also beside what is encry
 });
 
 test("all failures to decrypt look alike to the caller, and the log says which check failed", async () => {
-  const service = await vault({ ...bank, allow: ["cbc"], demand: { signature: { trust: ca.certificate } } });
-  const sealed = (encrypt) =>
-    request({ ...kiosk, send: { sign: true, encrypt: { to: bank.certificate, ...encrypt } } });
+  const service = await vault({ ...bank, allow: ["cbc"], demand: { signature: { trust: ca.cert } } });
+  const sealed = (encrypt) => request({ ...kiosk, send: { sign: true, encrypt: { to: bank.cert, ...encrypt } } });
   const [gcm, cbc] = [await sealed(), await sealed({ cipher: "aes128-cbc" })];
   const DATA = /(?<=<soap:Body.*<xenc:CipherValue>)[^<]*/s;
   const withData = (text, change) =>
@@ -74,7 +73,7 @@ test("all failures to decrypt look alike to the caller, and the log says which c
       return Buffer.concat([Buffer.alloc(12), cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
     });
   const cases = [
-    ["wrong-recipient", await sealed({ to: shop.certificate })],
+    ["wrong-recipient", await sealed({ to: shop.cert })],
     ["bad-key", spoiled(gcm, "CipherValue")],
     ["bad-key", changed(gcm, "aes256-gcm", "aes128-gcm")],
     ["bad-ciphertext", withData(gcm, flipped(40))],
@@ -111,7 +110,7 @@ test("CBC is refused unless it is asked for", async () => {
 });
 
 test("a signature covers the bytes of MTOM attachments, as if they were inline", async () => {
-  const service = await vault({ demand: { signature: { trust: ca.certificate } } }, { streamAttachments: true });
+  const service = await vault({ demand: { signature: { trust: ca.cert } } }, { streamAttachments: true });
   const sign = async () => {
     const input = { ...DEPOSIT, scan: new Blob([scan], { type: "image/png" }) };
     const { bytes, contentType } = await packedRequest({ ...kiosk, send: { sign: true } }, { input, mtom: true });
@@ -158,7 +157,7 @@ test("an attachment that is not MTOM's is neither sent nor taken unprotected, un
   assertEquals((await assertRejects(() => packedRequest(sign, { attachments }))).code, "wss-unprotectable");
   const allow = ["unprotected-attachments"];
   const { bytes, contentType } = await packedRequest({ ...sign, allow }, { attachments });
-  const demand = { signature: { trust: ca.certificate } };
+  const demand = { signature: { trust: ca.cert } };
   await (await vault({ demand })).refuses(bytes, "unprotected-attachment", contentType);
   const lax = await vault({ demand, allow });
   await lax.accepts(bytes, contentType);

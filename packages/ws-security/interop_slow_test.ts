@@ -10,6 +10,7 @@ const JARS = ["wss4j", "xmlsec", "commons-logging", "slf4j-api", "slf4j-nop"].ma
   `/usr/share/java/${name}.jar`
 );
 const USER = { name: "inês", password: "sésame" };
+const TOKEN = { username: USER.name, password: USER.password };
 const REFERENCES = {
   "binary-token": "BST_DIRECT_REFERENCE",
   "issuer-serial": "ISSUER_SERIAL",
@@ -23,7 +24,7 @@ async function withKeyFiles(use) {
   const all = await keys();
   const files = Object.entries(all).flatMap((
     [name, pair],
-  ) => [[`${name}.key`, pair.key], [`${name}.pem`, pair.certificate]]);
+  ) => [[`${name}.key`, pair.key], [`${name}.pem`, pair.cert]]);
   await inFolder(Object.fromEntries(files), (folder) => use(all, folder));
 }
 
@@ -34,7 +35,7 @@ Deno.test("zeep's signatures and passwords are accepted, and zeep verifies the r
     const service = await vault({
       ...bank,
       send: { sign: true },
-      demand: { signature: { trust: ca.certificate }, usernameToken: { users: [USER] } },
+      demand: { signature: { trust: ca.cert }, usernameToken: { users: [USER] } },
     });
     const listener = await listen(service.app, { address: "127.0.0.1:0" });
     try {
@@ -71,7 +72,7 @@ Deno.test(
         encodeMessage(contract.operation("Deposit", port), way, DEPOSIT, { headers }).body;
       const protect = async (query, xml = envelope("input")) =>
         (await ask(`/protect?${new URLSearchParams(query)}`, xml)).text;
-      const signature = { trust: ca.certificate, known: [shop.certificate, kiosk.certificate], headers: [BRANCH] };
+      const signature = { trust: ca.cert, known: [shop.cert, kiosk.cert], headers: [BRANCH] };
       const strict = { ...bank, demand: { signature, encryption: { headers: [BRANCH] } } };
       const both = { steps: "timestamp sign encrypt", signer: "shop", to: "bank" };
       async function acceptedFrom(query, serviceOptions) {
@@ -89,7 +90,7 @@ Deno.test(
         return [result.actions, result.signed];
       }
       const ALL = ["encrypt sign timestamp", "Body Timestamp branch"];
-      const encrypt = { to: bank.certificate, headers: [BRANCH] };
+      const encrypt = { to: bank.cert, headers: [BRANCH] };
 
       for (const [keyReference, theirs] of Object.entries(REFERENCES)) {
         await test.step(`signed and encrypted both ways, with keys named by ${keyReference}`, async () => {
@@ -133,7 +134,7 @@ Deno.test(
       await test.step("encrypting before signing, both ways", async () => {
         const lax = {
           ...bank,
-          demand: { signature: { trust: ca.certificate, unsignedHeaders: [BRANCH] }, encryption: true },
+          demand: { signature: { trust: ca.cert, unsignedHeaders: [BRANCH] }, encryption: true },
         };
         await acceptedFrom({ ...both, steps: "timestamp encrypt sign", bodyOnly: true }, lax);
         const send = { sign: true, encrypt: { ...encrypt, beforeSigning: true } };
@@ -141,7 +142,7 @@ Deno.test(
       });
       await test.step("encrypted signatures and tokens, both ways", async () => {
         await acceptedFrom({ ...both, tokens: true }, strict);
-        const send = { usernameToken: USER, sign: { token: true }, encrypt: { ...encrypt, tokens: true } };
+        const send = { usernameToken: TOKEN, sign: { token: true }, encrypt: { ...encrypt, tokens: true } };
         assertEquals(await checked(send), [
           `${ALL[0]} user`,
           "BinarySecurityToken Body Timestamp UsernameToken branch",
@@ -159,7 +160,7 @@ Deno.test(
         for (const digest of [false, true]) {
           const demand = { usernameToken: { users: [USER], digest } };
           assertEquals((await acceptedFrom({ steps: digest ? "digest" : "text" }, { demand })).principal.name, "inês");
-          assertEquals(await checked({ usernameToken: { ...USER, digest } }), ["user", ""]);
+          assertEquals(await checked({ usernameToken: { ...TOKEN, digest } }), ["user", ""]);
         }
       });
       await test.step("a client reads WSS4J's reply, and WSS4J reads a service's reply and fault", async () => {
@@ -167,7 +168,7 @@ Deno.test(
         const transport = () => ({ status: 200, headers: { "content-type": "text/xml" }, body });
         const client = clientOf(transport, {
           ...shop,
-          demand: { signature: { trust: bank.certificate }, encryption: true },
+          demand: { signature: { trust: bank.cert }, encryption: true },
         });
         assertEquals(await client.Deposit(DEPOSIT), DEPOSIT);
 

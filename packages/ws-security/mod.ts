@@ -9,7 +9,7 @@
  * const bank = await readFile("bank.pem");
  * const security = wsSecurity({
  *   key: await readFile("shop.key"),
- *   certificate: await readFile("shop.pem"),
+ *   cert: await readFile("shop.pem"),
  *   send: { sign: true, encrypt: { to: bank } },
  *   demand: { signature: { trust: bank }, encryption: true },
  * });

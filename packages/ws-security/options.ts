@@ -52,11 +52,11 @@ export interface EncryptOptions extends Parts {
 
 /** What is added to each message that goes out: a client's requests, or a server's replies and faults. */
 export interface Sending {
-  usernameToken?: { name: string; password: string; digest?: boolean };
+  usernameToken?: { username: string; password: string; digest?: boolean };
   /** Defaults to whether the message is signed. */
   timestamp?: boolean;
   /** How long a timestamp is good for. @default {300_000} */
-  ttlMs?: number;
+  lifetimeMs?: number;
   /** Needs `key` and `certificate`. */
   sign?: boolean | SignOptions;
   encrypt?: EncryptOptions;
@@ -156,7 +156,7 @@ export interface WsSecurityOptions {
   /** For a key that is encrypted. */
   passphrase?: string;
   /** The certificate of `key`. Defaults to the one in the same file. */
-  certificate?: KeyFile;
+  cert?: KeyFile;
   send?: Sending;
   demand?: Demanding;
   /** What to take from the other side although it is weak. What `send` chooses by name is taken too. */

@@ -19,7 +19,7 @@ const test = (name, fn) => Deno.test(name, { ignore }, fn);
 const [own, other] = ignore
   ? []
   : await Promise.all([issue("/C=PT/O=Tejo, Lda./CN=Zoë \\+ Co/emailAddress=z@tejo.example"), issue("/CN=other")]);
-const both = () => ({ ...own, send: { sign: true }, demand: { signature: { trust: own.certificate } } });
+const both = () => ({ ...own, send: { sign: true }, demand: { signature: { trust: own.cert } } });
 const derOf = (pem) => Buffer.from(pem.replace(/-----.*-----/g, ""), "base64");
 
 test("headers from handlers and from addressing are signed, in whichever order the plugins are given", async () => {
@@ -28,7 +28,7 @@ test("headers from handlers and from addressing are signed, in whichever order t
     outbound: (message) => message.addHeader('<tenant xmlns="urn:shop">north</tenant>', { mustUnderstand: true }),
     inbound: (message) => void seen.push(message.takeHeader("{urn:shop}tenant").children[0].text),
   }]);
-  const options = { ...both(), demand: { signature: { trust: own.certificate, headers: ["*"] } } };
+  const options = { ...both(), demand: { signature: { trust: own.cert, headers: ["*"] } } };
   const service = await vault(options, { plugins: [tenant, addressing({ required: true })] });
   assertEquals(await service.client(options, { plugins: [addressing(), tenant] }).Deposit(DEPOSIT), DEPOSIT);
   assertEquals(seen, ["north", "north"]);
@@ -58,7 +58,7 @@ test("retry() takes a balancer's page, which nobody signed, for the outage that 
 });
 
 test("a certificate's name gets its roles from users, which security-auth's rules then go by", async () => {
-  const signature = { trust: [own.certificate, other.certificate], users: [{ name: "Zoë + Co", roles: ["clerk"] }] };
+  const signature = { trust: [own.cert, other.cert], users: [{ name: "Zoë + Co", roles: ["clerk"] }] };
   const service = await vault({ demand: { signature } }, { plugins: [security({ rules: [{ roles: ["clerk"] }] })] });
   await service.accepts(await request(both()));
   await service.refuses(await request({ ...other, send: { sign: true } }), "bad-credentials");
@@ -94,13 +94,13 @@ test("keys and certificates are read as people save them", async () => {
     (pem) => pem.replaceAll("\n", " "),
     (pem) => pem.replaceAll("\n", "\n    "),
     (pem) => derOf(pem).toString("base64"),
-    () => other.certificate + own.key + own.certificate,
+    () => other.cert + own.key + own.cert,
     derOf,
   ];
   const locked = (type) =>
     createPrivateKey(own.key).export({ type, format: "pem", cipher: "aes-256-cbc", passphrase: "sesame" });
   const pairs = [
-    ...forms.map((form) => ({ key: form(own.key), certificate: form(own.certificate) })),
+    ...forms.map((form) => ({ key: form(own.key), cert: form(own.cert) })),
     ...["pkcs8", "sec1"].map((type) => ({ ...own, key: locked(type), passphrase: "sesame" })),
   ];
   const service = await vault(both());
@@ -110,7 +110,7 @@ test("keys and certificates are read as people save them", async () => {
 });
 
 test("an issuer's name is matched as each toolkit writes it", () => {
-  const { subject } = receivedCertificate(derOf(own.certificate));
+  const { subject } = receivedCertificate(derOf(own.cert));
   const written = [
     subject.text,
     'E=z@tejo.example, CN="Zoë + Co", O="Tejo, Lda.", C=PT',
@@ -125,7 +125,7 @@ test("an issuer's name is matched as each toolkit writes it", () => {
 });
 
 test("a damaged certificate is refused as one, or read as one that its issuer did not sign", () => {
-  const der = derOf(own.certificate);
+  const der = derOf(own.cert);
   const issuer = receivedCertificate(der);
   const signedBytes = 4 + 4 + der.readUInt16BE(6);
   const property = fc.property(fc.nat(signedBytes - 1), fc.integer({ min: 1, max: 255 }), (at, bits) => {
@@ -144,19 +144,19 @@ test("options that cannot work stop the start", () => {
   const cases = [
     [{}, "nothing to do"],
     [{ demands: {} }, 'no option "demands"'],
-    [{ demand: { signature: { trust: own.certificate, header: [] } } }, 'demand.signature has no option "header"'],
+    [{ demand: { signature: { trust: own.cert, header: [] } } }, 'demand.signature has no option "header"'],
     [{ demand: { signature: { trust: undefined } } }, "demand.signature needs trust"],
     [{ demand: { signature: { trust: [] } } }, "at least one"],
     [{ demand: { signature: { trust: "ca.pem" } } }, "not its path"],
     [{ demand: { signature: { trust: own.key } } }, "got a PRIVATE KEY"],
-    [{ demand: { saml: { trust: own.certificate } } }, "needs audience"],
+    [{ demand: { saml: { trust: own.cert } } }, "needs audience"],
     [{ ...own, demand: { encryption: true } }, "needs an RSA key"],
-    [{ send: { sign: true } }, "needs key and certificate"],
+    [{ send: { sign: true } }, "needs key and cert"],
     [{ ...own, send: { sign: { headers: ["To"] } } }, "{namespace}local"],
     [{ ...own, send: { sign: { hash: "md5" } } }, '"sha256"'],
-    [{ send: { encrypt: { to: own.certificate } } }, "must have an RSA key"],
-    [{ send: { usernameToken: { name: "ines" } } }, "needs password"],
-    [{ key: own.key, certificate: other.certificate }, 'not that of the certificate "CN=other"'],
+    [{ send: { encrypt: { to: own.cert } } }, "must have an RSA key"],
+    [{ send: { usernameToken: { username: "ines" } } }, "needs password"],
+    [{ key: own.key, cert: other.cert }, 'not that of the certificate "CN=other"'],
   ];
   for (const [options, words] of cases) {
     assertEquals(assertThrows(() => wsSecurity(options), Fault, words).code, "bad-setup");
@@ -165,7 +165,7 @@ test("options that cannot work stop the start", () => {
 
 test("the plugin says what it demands, for a published policy", () => {
   const demand = {
-    signature: { trust: own.certificate, headers: [BRANCH] },
+    signature: { trust: own.cert, headers: [BRANCH] },
     usernameToken: { users: [], digest: true },
   };
   assertEquals(JSON.parse(JSON.stringify(wsSecurity({ ...both(), demand }).demands.security)), {

@@ -40,7 +40,7 @@ export async function protect(
   const tokenId = newId("token");
 
   const stamps = parse(
-    (send.timestamp ? timestamp(now, send.ttlMs) : "") +
+    (send.timestamp ? timestamp(now, send.lifetimeMs) : "") +
       (confirms ? `<wsse11:SignatureConfirmation xmlns:wsse11="${WSSE11}" Value="${confirms}"/>` : ""),
   );
   const certificates = sign?.keyReference === "binary-token" ? parse(binaryToken(sign.certificate, tokenId)) : [];

@@ -11,7 +11,8 @@ import {
   principal,
   type Reply,
 } from "@castile/kernel";
-import { checkRequest, isSoapEndpoint } from "@castile/soap/extension";
+import { isSoapEndpoint } from "@castile/soap/extension";
+import { checkRequest } from "@castile/soap/internal";
 import { StoreError } from "@castile/store";
 import { accept, type Accepted } from "./inbound/accept.ts";
 import { describe } from "./keys/trust.ts";

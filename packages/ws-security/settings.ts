@@ -28,7 +28,7 @@ import { sourceOf } from "./tokens/users.ts";
 
 export interface Outgoing extends Pick<Sending, "usernameToken" | "saml"> {
   readonly timestamp: boolean;
-  readonly ttlMs: number;
+  readonly lifetimeMs: number;
   readonly mustUnderstand: boolean;
   readonly sign: Signing | undefined;
   readonly encrypt: Encrypting & { readonly to: Certificate | "signer" } | undefined;
@@ -67,9 +67,9 @@ const MOST_WARNINGS = 100;
 
 export function settingsOf(options: WsSecurityOptions): Settings {
   checkOptions(options);
-  const { key, certificate, passphrase, identify, role, limits, clock = systemClock } = options;
-  if (key === undefined && certificate !== undefined) throw badSetup("wsSecurity() has a certificate without its key");
-  const own = key === undefined ? undefined : readKeyPair(key, certificate, passphrase);
+  const { key, cert, passphrase, identify, role, limits, clock = systemClock } = options;
+  if (key === undefined && cert !== undefined) throw badSetup("wsSecurity() has a certificate without its key");
+  const own = key === undefined ? undefined : readKeyPair(key, cert, passphrase);
   const allowed = allowedBy(options);
   const weakness = own && unfitKey(own.certificate, allowed);
   if (weakness) throw badSetup(`the certificate ${weakness}`);
@@ -119,16 +119,16 @@ function allowedBy({ allow = [], send: { sign, encrypt } = {} }: WsSecurityOptio
 }
 
 function outgoing(send: Sending, own: KeyPair | undefined, allowed: ReadonlySet<Weakness>): Outgoing | undefined {
-  const { usernameToken, saml, ttlMs = 300_000, mustUnderstand = true } = send;
+  const { usernameToken, saml, lifetimeMs = 300_000, mustUnderstand = true } = send;
   const sign = send.sign ? signing(send.sign === true ? {} : send.sign, own) : undefined;
   const encrypt = send.encrypt && encrypting(send.encrypt, allowed);
   const { timestamp = sign !== undefined } = send;
   if (!(usernameToken || saml || sign || encrypt || timestamp)) return undefined;
-  return { usernameToken, saml, timestamp, ttlMs, mustUnderstand, sign, encrypt };
+  return { usernameToken, saml, timestamp, lifetimeMs, mustUnderstand, sign, encrypt };
 }
 
 function signing(options: SignOptions, own: KeyPair | undefined): Signing {
-  if (!own) throw badSetup("send.sign needs key and certificate");
+  if (!own) throw badSetup("send.sign needs key and cert");
   const { body = true, headers = ["*"], keyReference = "binary-token", token = false } = options;
   const isP521 = own.key.asymmetricKeyDetails?.namedCurve === "secp521r1";
   const { hash = isP521 ? "sha512" : "sha256", digestHash = hash, canonicalization = "exclusive" } = options;

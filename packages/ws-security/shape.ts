@@ -69,9 +69,9 @@ const headers = listOf(
 const parts = { body: flag, headers };
 
 const send = record({
-  usernameToken: record({ name: text, password: text, digest: flag }, ["name", "password"]),
+  usernameToken: record({ username: text, password: text, digest: flag }, ["username", "password"]),
   timestamp: flag,
-  ttlMs: count,
+  lifetimeMs: count,
   sign: flagOr(
     record({
       ...parts,
@@ -120,7 +120,7 @@ const demand = record({
 const all = record({
   key: read,
   passphrase: text,
-  certificate: read,
+  cert: read,
   send,
   demand,
   allow: listOf(oneOf(["sha1", "cbc", "rsa-1024", "unprotected-attachments"])),

@@ -15,7 +15,7 @@ const headers = { branch: "Évora" };
 const DAY_MS = 86_400_000;
 
 const guarded = (signature, more) =>
-  vault({ ...more, demand: { signature: { trust: ca.certificate, ...signature }, ...more?.demand } });
+  vault({ ...more, demand: { signature: { trust: ca.cert, ...signature }, ...more?.demand } });
 const signed = (sign = true, more = {}, options = {}) =>
   request({ ...kiosk, ...options, send: { sign, ...options.send } }, more);
 const withHeader = (text, block) => changed(text, "</soap:Header>", () => `${block}</soap:Header>`);
@@ -24,7 +24,7 @@ test("a signed call reaches the operation with its headers, and the signer as it
   const service = await guarded({}, { ...bank, send: { sign: true } });
   for (const port of ["Soap11", "Soap12"]) {
     const client = service.client(
-      { ...shop, send: { sign: true }, demand: { signature: { trust: bank.certificate } } },
+      { ...shop, send: { sign: true }, demand: { signature: { trust: bank.cert } } },
       { port },
     );
     const reply = await client.$exchange("Deposit", DEPOSIT, { headers });
@@ -37,7 +37,7 @@ test("a signed call reaches the operation with its headers, and the signer as it
 
 test("a certificate that is only named must be known, and knowing one is not trusting it", async () => {
   for (const keyReference of ["issuer-serial", "subject-key-identifier", "thumbprint"]) {
-    const service = await guarded({ known: [kiosk.certificate, stranger.certificate] });
+    const service = await guarded({ known: [kiosk.cert, stranger.cert] });
     await service.accepts(await signed({ keyReference }));
     await service.refuses(await signed({ keyReference }, {}, stranger), "untrusted-certificate");
     await (await guarded()).refuses(await signed({ keyReference }), "unknown-certificate");
@@ -168,7 +168,7 @@ test("an algorithm that is weak, or that would run the sender's code, is refused
 });
 
 test("an untrusted certificate is refused, whatever names it copies", async () => {
-  const service = await guarded({ trust: [ca.certificate, stranger.certificate, kiosk.certificate] });
+  const service = await guarded({ trust: [ca.cert, stranger.cert, kiosk.cert] });
   const twin = await issue("/C=PT/O=Tejo, Lda./CN=Autorité \\+ Co/emailAddress=ca@tejo.example");
   const untrusted = [
     [bank, "is not trusted"],
@@ -188,7 +188,7 @@ test("an untrusted certificate is refused, whatever names it copies", async () =
 
 test("authorities with RSA, RSA-PSS or P-384 are believed, and SHA-1 or a short key only on request", async () => {
   const p384 = await issue("/CN=p384", { kind: "-newkey ec -pkeyopt ec_paramgen_curve:P-384" });
-  const trust = [bank.certificate, p384.certificate];
+  const trust = [bank.cert, p384.cert];
   const [service, lax] = [await guarded({ trust }), await guarded({ trust }, { allow: ["sha1", "rsa-1024"] })];
   for (
     const [issuer, more] of [[bank, "-sha512"], [bank, "-sigopt rsa_padding_mode:pss"], [p384, "-sha384"], [
@@ -276,7 +276,7 @@ test("a prefix that only a value uses is signed, and signedPrefixesOnly removes 
     let passedOn;
     const look = { stage: "secure", wrap: (next) => async (call) => (passedOn = await call.body.text(), next(call)) };
     const plugins = [{ name: "look", after: ["ws-security"], server: [look] }];
-    const service = await vault({ demand: { signature: { trust: ca.certificate, signedPrefixesOnly } } }, { plugins });
+    const service = await vault({ demand: { signature: { trust: ca.cert, signedPrefixesOnly } } }, { plugins });
     await service.accepts(changed(sent, "<soap:Envelope ", '<soap:Envelope xml:lang="added" '));
     assertEquals(["urn:types", "urn:unused", "added", "Security"].map((word) => passedOn.includes(word)), [
       true,
@@ -297,7 +297,7 @@ test("a second Security header, timestamp or signature is refused", async () => 
 
 test("faults are signed, the operation's and the plugin's own, with the standard's code in either version", async () => {
   const service = await guarded({}, { ...bank, send: { sign: true } });
-  const wary = { send: { sign: true }, demand: { signature: { trust: bank.certificate } } };
+  const wary = { send: { sign: true }, demand: { signature: { trust: bank.cert } } };
   const full = await assertRejects(
     () => service.client({ ...kiosk, ...wary }).Deposit({ ...DEPOSIT, note: "full" }),
     SoapFault,
@@ -321,7 +321,7 @@ test("a client refuses the replies that a server would refuse as requests", asyn
     const reply = await inProcess(service.app)(call);
     return { ...reply, body: alter(reply.body) };
   };
-  const options = { ...kiosk, send: { sign: true }, demand: { signature: { trust: ca.certificate } }, onWarning() {} };
+  const options = { ...kiosk, send: { sign: true }, demand: { signature: { trust: ca.cert } }, onWarning() {} };
   const client = clientOf(transport, options);
   let first;
   alter = (text) => first = withHeader(text, '<branch xmlns="urn:test:vault">Porto</branch>');
@@ -348,7 +348,7 @@ test("a client refuses the replies that a server would refuse as requests", asyn
     'unverified: "No room"',
   );
   assert(!(unsigned instanceof SoapFault));
-  const distrustful = service.client({ ...options, demand: { signature: { trust: bank.certificate } } });
+  const distrustful = service.client({ ...options, demand: { signature: { trust: bank.cert } } });
   assertEquals((await assertRejects(() => distrustful.Deposit(DEPOSIT))).code, "wss-untrusted-certificate");
 });
 
@@ -356,7 +356,7 @@ test("with confirmSignatures, a client refuses the reply to another request", as
   const options = {
     ...kiosk,
     send: { sign: true },
-    demand: { signature: { trust: ca.certificate } },
+    demand: { signature: { trust: ca.cert } },
     confirmSignatures: true,
   };
   const service = await vault(options);

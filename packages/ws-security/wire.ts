@@ -1,6 +1,6 @@
 /** Gets a message out of a call or a reply, and another back in. */
 import { Body, type Call, Key, type Reply } from "@castile/kernel";
-import { asMessageFault, refuseWebPage } from "@castile/soap/extension";
+import { asMessageFault, refuseWebPage } from "@castile/soap/internal";
 import type { Accepted } from "./inbound/accept.ts";
 import { Message } from "./message/message.ts";
 import { openPackaging, type Packed } from "./message/packaging.ts";

@@ -93,9 +93,9 @@ Deno.test(
     cleanup.defer(() => Promise.all(Object.values(processes).map(({ kill }) => kill())));
     await Promise.all(["hub", "north", "south"].map(revive));
 
-    async function transfer(expiresMs) {
+    async function transfer(lifetimeMs) {
       const client = Bank.client({ endpoint: `${processes.north.url}/bank` });
-      return await client.transfer({ expiresMs }).then(() => "commits", () => "fails").finally(client.$close);
+      return await client.transfer({ lifetimeMs }).then(() => "commits", () => "fails").finally(client.$close);
     }
     const count = async (from) => Number((await sql(south, `select count(*) from ${from}`))[0].count);
     let moved = 0;
@@ -134,8 +134,8 @@ Deno.test(
           return await killed.then(() => true);
         };
         // Some aborts come only with the expiry. On a busy machine that may precede the message, so it grows.
-        for (let expiresMs = outcome === "commits" ? 60_000 : 500; !revived; expiresMs *= 2) {
-          const told = await transfer(expiresMs);
+        for (let lifetimeMs = outcome === "commits" ? 60_000 : 500; !revived; lifetimeMs *= 2) {
+          const told = await transfer(lifetimeMs);
           if (outcome === "commits") await until(() => revived, pause);
           if (revived && victim !== "north") assertEquals(told, outcome === "commits" ? "commits" : "fails");
         }

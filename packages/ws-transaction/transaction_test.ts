@@ -235,7 +235,7 @@ Deno.test("bad options and a newer log are refused at the start", async () => {
   const options = { url: HUB, store: memoryStore(), allow: [] };
   assertThrows(() => coordinator({ ...options, url: "/tx" }), Fault, "`url`");
   assertThrows(() => coordinator({ ...options, allow: undefined }), Fault, "addresses");
-  assertThrows(() => coordinator({ ...options, expiresMs: 5 }), Fault, 'no option "expiresMs"');
+  assertThrows(() => coordinator({ ...options, lifetimeMs: 5 }), Fault, 'no option "lifetimeMs"');
   assertThrows(() => participant({ ...options, databases: [{}] }), Fault, "cannot prepare");
   await options.store.set(["ws-transaction", HUB, "head"], { format: 2 });
   await assertFault(() => new Network().hub({ store: options.store }), "newer-format");
@@ -247,7 +247,10 @@ Deno.test("`plugins` secure the protocol's own messages, and keep a stranger fro
   const usernameToken = { users: [user] };
   await network.hub({ plugins: [{ ...wsSecurity({ demand: { usernameToken } }), client: [] }] });
   const known = await network.service("north", {
-    plugins: [{ ...wsSecurity({ send: { usernameToken: user } }), server: [] }],
+    plugins: [{
+      ...wsSecurity({ send: { usernameToken: { username: user.name, password: user.password } } }),
+      server: [],
+    }],
   });
   await known.plugin.atomically(() => known.ledger.write("x"), { coordinator: HUB });
   assertEquals(known.ledger.entries, ["x"]);

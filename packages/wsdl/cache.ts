@@ -9,14 +9,14 @@ import {
   type PackedDocuments,
   type SourceDocument,
   unpackDocuments,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 
 /** Where loaded contracts are kept, so that the next start needs no network. */
-export interface CacheOptions {
+export interface WsdlCacheOptions {
   /** Made if it does not exist. */
   folder: string;
   /** An older copy is fetched again, and used only if that fails. @default {Infinity} */
-  maxAgeMs?: number;
+  ttlMs?: number;
 }
 
 /** What a file in the cache holds. */
@@ -31,7 +31,7 @@ interface Entry {
 /** The documents at a location: from the cache if it has them, or else from `load`, to be kept. */
 export async function throughCache(
   location: string,
-  { folder, maxAgeMs = Infinity }: CacheOptions,
+  { folder, ttlMs = Infinity }: WsdlCacheOptions,
   options: SchemaOptions,
   load: () => Promise<SourceDocument>,
 ): Promise<SourceDocument> {
@@ -43,7 +43,7 @@ export async function throughCache(
   ]);
   const path = join(folder, `${createHash("sha256").update(key).digest("hex")}.json`);
   const cached = await readEntry(path, options, warn);
-  if (cached && cached.ageMs < maxAgeMs) return cached.document;
+  if (cached && cached.ageMs < ttlMs) return cached.document;
 
   let document: SourceDocument;
   try {

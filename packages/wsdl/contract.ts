@@ -10,7 +10,7 @@ import {
   type SourceNode,
   unpackDocuments,
   WSDL_NAMESPACE,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { Definitions } from "./definitions.ts";
 import { fetchDocuments, type WsdlOptions } from "./load.ts";
 import { Port, type PortOperation, protocolIn } from "./port.ts";
@@ -44,9 +44,13 @@ export class Contract {
   readonly services: readonly Service[];
   /** Those of all the services, in order. */
   readonly ports: readonly Port[];
+  /** @internal */
+  readonly document: SourceDocument;
   readonly #definitions: Definitions;
 
-  constructor(readonly document: SourceDocument, onWarning: (warning: Warning) => void = () => {}) {
+  /** @internal */
+  constructor(document: SourceDocument, onWarning: (warning: Warning) => void = () => {}) {
+    this.document = document;
     const { root } = document;
     if (root.namespace === "http://www.w3.org/ns/wsdl") throw root.error("WSDL 2.0 is not supported", "unreadable");
     if (root.namespace !== WSDL_NAMESPACE || root.local !== "definitions") {
@@ -57,7 +61,7 @@ export class Contract {
     this.ports = this.services.flatMap((service) => service.ports);
   }
 
-  /** Its types as components, for tools. */
+  /** Its types as components, for tools. @internal */
   get schemas(): Schemas {
     return this.#definitions.schemas;
   }

@@ -6,7 +6,7 @@ import {
   type SourceDocument,
   type SourceNode,
   WSDL_NAMESPACE,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 
 /** The kinds of things that a WSDL gives names to. */
 export type DefinitionKind = "message" | "portType" | "binding" | "service";

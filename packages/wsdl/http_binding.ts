@@ -1,6 +1,6 @@
 /** WSDL's HTTP GET and POST bindings (WSDL 1.1, sections 4 and 5). */
 import { XsdError } from "@castile/xsd";
-import { declareElement, type SourceNode, type Type } from "@castile/xsd/model";
+import { declareElement, type SourceNode, type Type } from "@castile/xsd/internal";
 import type { Definitions } from "./definitions.ts";
 import { bindPart, holderOf, type Message, type Part } from "./message.ts";
 import { BINDING_NAMESPACES, MIME_NAMESPACE } from "./namespaces.ts";

@@ -1,7 +1,7 @@
 import type { TransportOptions } from "@castile/http";
 import { type SchemaOptions, type Source, XsdError } from "@castile/xsd";
-import { loadDocuments, type SourceDocument } from "@castile/xsd/model";
-import type { CacheOptions } from "./cache.ts";
+import { loadDocuments, type SourceDocument } from "@castile/xsd/internal";
+import type { WsdlCacheOptions } from "./cache.ts";
 
 /** How a contract is loaded. */
 export interface WsdlOptions extends SchemaOptions {
@@ -11,7 +11,7 @@ export interface WsdlOptions extends SchemaOptions {
    */
   http?: TransportOptions;
   /** Keeps the contract on disk, and loads it from there. */
-  cache?: CacheOptions;
+  cache?: WsdlCacheOptions;
 }
 
 /** Reads a WSDL or a schema, and all that it links to, through Castile's HTTP transport and the cache. */

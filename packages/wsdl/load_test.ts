@@ -85,10 +85,10 @@ Deno.test("a cached contract needs no network, and an old one is fetched again o
   await load();
   home.pages["/a"] = xsd("second");
   assertEquals([await load(), home.seen.length], [["first"], 2]);
-  assertEquals([await load({ maxAgeMs: 0 }), cache.warnings], [["second"], []]);
+  assertEquals([await load({ ttlMs: 0 }), cache.warnings], [["second"], []]);
   for (const path of ["/a", "/wsdl"]) {
     delete home.pages[path];
-    assertEquals(await load({ maxAgeMs: 0 }), ["second"]);
+    assertEquals(await load({ ttlMs: 0 }), ["second"]);
     assertMatch(cache.warnings.pop(), /although it is old.*503/);
   }
 });

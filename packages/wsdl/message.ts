@@ -6,7 +6,7 @@ import {
   SOAP11_ENCODING,
   SOAP12_ENCODING,
   type SourceNode,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import type { Definitions } from "./definitions.ts";
 import { MIME_NAMESPACE, protocolOf } from "./namespaces.ts";
 

@@ -12,11 +12,9 @@
  *
  * @module
  */
-export type { CacheOptions } from "./cache.ts";
+export type { WsdlCacheOptions } from "./cache.ts";
 export { Contract, loadWsdl, type PackedContract, type Service, unpackWsdl } from "./contract.ts";
-export type { HttpForm, HttpOperation } from "./http_binding.ts";
-export { fetchDocuments, type WsdlOptions } from "./load.ts";
-export type { AttachmentPart, Message, Part } from "./message.ts";
+export type { WsdlOptions } from "./load.ts";
 export type { Protocol } from "./namespaces.ts";
-export type { DeclaredFault, ExchangePattern, Port, PortOperation } from "./port.ts";
-export { type PublishOptions, publishWsdl, wsdlPublisher } from "./publish.ts";
+export type { ExchangePattern, Port, PortOperation } from "./port.ts";
+export { type PublishOptions, publishWsdl } from "./publish.ts";

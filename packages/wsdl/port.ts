@@ -1,5 +1,5 @@
 import { XsdError } from "@castile/xsd";
-import { didYouMean, type QualifiedName, type Schemas, type SourceNode } from "@castile/xsd/model";
+import { didYouMean, type QualifiedName, type Schemas, type SourceNode } from "@castile/xsd/internal";
 import { unlessBroken } from "./attempt.ts";
 import type { Definitions } from "./definitions.ts";
 import { bindHttpMessage, bindHttpOperation, type HttpOperation } from "./http_binding.ts";
@@ -33,6 +33,10 @@ const DEFAULT_SUFFIXES: Record<ExchangePattern, { input?: string; output?: strin
 /** A binding, at an address if the contract gives it one. */
 export class Port {
   readonly name: string;
+  /** `null` for a binding that no port uses. */
+  readonly service: string | null;
+  /** A `wsdl:port`, or a `wsdl:binding` that no port uses. @internal */
+  readonly source: SourceNode;
   readonly address: string | undefined;
   readonly protocol: Protocol;
   /** Absent if the contract refers to a binding that it lacks. */
@@ -41,13 +45,15 @@ export class Port {
   readonly #definitions: Definitions;
   readonly #bindingNode: SourceNode | undefined;
 
-  /** `source` is a `wsdl:port`, or a `wsdl:binding` that no port uses and whose `service` is `null`. */
+  /** @internal */
   constructor(
     definitions: Definitions,
-    readonly service: string | null,
-    readonly source: SourceNode,
+    service: string | null,
+    source: SourceNode,
     binding?: SourceNode,
   ) {
+    this.service = service;
+    this.source = source;
     this.#definitions = definitions;
     this.#bindingNode = binding;
     this.name = source.get("name") ?? "";
@@ -70,7 +76,7 @@ export class Port {
     });
   }
 
-  /** The contract's schemas. */
+  /** The contract's schemas. @internal */
   get schemas(): Schemas {
     return this.#definitions.schemas;
   }
@@ -87,7 +93,7 @@ export class Port {
     return written === undefined ? undefined : this.#bindingNode?.resolve(written);
   }
 
-  /** The elements that define it, where extensions stand: those that it has of service, port, binding and port type. */
+  /** The elements that define it, where extensions stand: those that it has of service, port, binding and port type. @internal */
   get sources(): SourceNode[] {
     const binding = this.#bindingNode;
     const service = this.#definitions.all("service").find(({ children }) => children.includes(this.source));
@@ -123,6 +129,7 @@ interface Bound {
 
 /** An operation as one port offers it. What it refers to is looked up on first use, which throws if that is broken. */
 export class PortOperation {
+  readonly port: Port;
   /** As the contract has it. */
   readonly name: string;
   /** Its name, with `_2`, `_3` and so on after it for the later ones of several that share that. */
@@ -138,7 +145,9 @@ export class PortOperation {
   #faults: readonly DeclaredFault[] | undefined;
   #http: HttpOperation | undefined;
 
-  constructor(definitions: Definitions, readonly port: Port, bound: Bound) {
+  /** @internal */
+  constructor(definitions: Definitions, port: Port, bound: Bound) {
+    this.port = port;
     this.#definitions = definitions;
     this.#bound = bound;
     this.id = bound.id;
@@ -161,22 +170,23 @@ export class PortOperation {
     return second ? "request-response" : "one-way";
   }
 
-  /** What goes to the service. Absent in a notification. */
+  /** What goes to the service. Absent in a notification. @internal */
   get input(): Message | undefined {
     return this.#input ??= this.#message("input");
   }
 
-  /** What comes from the service. Absent in a one-way operation. */
+  /** What comes from the service. Absent in a one-way operation. @internal */
   get output(): Message | undefined {
     return this.#output ??= this.#message("output");
   }
 
-  /** How its messages travel, if its port is an HTTP binding. */
+  /** How its messages travel, if its port is an HTTP binding. @internal */
   get http(): HttpOperation | undefined {
     if (this.port.protocol !== "http") return undefined;
     return this.#http ??= bindHttpOperation(this.#definitions, { ...this.#bound, abstract: this.#abstractNode });
   }
 
+  /** @internal */
   get faults(): readonly DeclaredFault[] {
     return this.#faults ??= this.#abstractNode.all("fault").flatMap((fault) => {
       const name = fault.get("name") ?? "";
@@ -190,7 +200,7 @@ export class PortOperation {
     });
   }
 
-  /** The elements that define it or its messages, in the binding, in the port type and as `wsdl:message`s. */
+  /** The elements that define it or its messages, in the binding, in the port type and as `wsdl:message`s. @internal */
   sourcesOf(subject: "operation" | "input" | "output" | "fault"): SourceNode[] {
     const operations = [this.#bound.node, unlessBroken(() => this.#abstractNode)].filter((node) => node !== undefined);
     if (subject === "operation") return operations;

@@ -1,6 +1,6 @@
 import { Fault, type Plugin, type Reply } from "@castile/kernel";
 import { element, escapeAttribute, parseXml, stringifyXml, type XmlElement, type XmlNode } from "@castile/xml";
-import { linkedDocuments, type SourceDocument, WSDL_NAMESPACE } from "@castile/xsd/model";
+import { linkedDocuments, type SourceDocument, WSDL_NAMESPACE } from "@castile/xsd/internal";
 import type { Contract } from "./contract.ts";
 import { BINDING_NAMESPACES, protocolOf } from "./namespaces.ts";
 import type { Port } from "./port.ts";

@@ -1,6 +1,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
-import { element, escapeText, isLocalName, parseXml, stringifyXml, textOf, XmlError, XmlReader } from "./mod.ts";
+import { element, escapeText, parseXml, stringifyXml, textOf, XmlError, XmlReader } from "./mod.ts";
+import { isLocalName } from "./internal.ts";
 
 Deno.test("a name or a namespace may be 2,048 long, and no longer", () => {
   for (const documentWith of [(word) => `<${word}/>`, (word) => `<a ${word}=""/>`, (word) => `<a xmlns="${word}"/>`]) {

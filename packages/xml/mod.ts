@@ -12,7 +12,6 @@
  *
  * @module
  */
-export { isBlank, isLocalName, NAME_CHARACTERS, NAME_START_CHARACTERS } from "./characters.ts";
 export { decodeXml } from "./encoding.ts";
 export { type Position, XmlError, type XmlErrorCode } from "./error.ts";
 export { escapeAttribute, escapeText } from "./escape.ts";

@@ -76,7 +76,7 @@ export class XmlReader {
   offset = 0;
   /** How many elements are open. */
   depth = 0;
-  /** Told of each processing instruction, as `next` passes over it. */
+  /** Told of each processing instruction, as `next` passes over it. @internal */
   onInstruction: ((target: string, data: string) => void) | undefined = undefined;
 
   #scanner: Scanner;
@@ -118,7 +118,7 @@ export class XmlReader {
     };
   }
 
-  /** From now on, keeps a reference such as `&#x1E;` and tells `report` of it, in place of failing. */
+  /** From now on, keeps a reference such as `&#x1E;` and tells `report` of it, in place of failing. @internal */
   tolerateForbiddenReferences(report: (reference: string) => void): void {
     this.#scanner.onForbiddenReference = report;
   }
@@ -199,6 +199,7 @@ export class XmlReader {
   /**
    * A shortcut for `nextTag` and `readText`, for an element that is expected next: its text, with `offset` at its start.
    * Where that takes more than a glance, this consumes only white space and gives `undefined`.
+   * @internal
    */
   tryText(local: string, namespace: string): string | undefined {
     const scanner = this.#scanner;

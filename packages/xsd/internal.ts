@@ -1,6 +1,6 @@
 /**
- * Schemas as components, with the readers and writers for single elements. This is for tools that are built on a
- * contract, such as a SOAP stack or a code generator. To read and write whole documents, use `@castile/xsd` itself.
+ * Schemas as components, with the readers and writers for single elements, for Castile's other packages.
+ * Any release may change it.
  *
  * @module
  */
@@ -28,3 +28,4 @@ export type { Markup } from "./write/markup.ts";
 export { Prefixes } from "./write/prefixes.ts";
 export { ValueWriter } from "./write/value_writer.ts";
 export type { BinaryContent, MessageWriteOptions } from "./write/writing.ts";
+export { SchemaWriter, type WrittenSchemas } from "./builder/writer.ts";

@@ -35,6 +35,7 @@ export async function loadSchema(source: Source, options: SchemaOptions = {}): P
 export class Schema {
   readonly #schemas: Schemas;
 
+  /** @internal */
   constructor(schemas: Schemas) {
     this.#schemas = schemas;
   }

@@ -1,9 +1,18 @@
-/** The declarations that a module offers: its exports, and the unexported types that those mention. */
+/**
+ * The declarations that a module offers: its exports, and the unexported types that those mention.
+ * Modules named `internal` and members tagged so are no part of that.
+ */
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 
-const OPTIONS: ts.CompilerOptions = { noLib: true, removeComments: true, target: ts.ScriptTarget.ESNext, types: [] };
+const OPTIONS: ts.CompilerOptions = {
+  noLib: true,
+  removeComments: true,
+  stripInternal: true,
+  target: ts.ScriptTarget.ESNext,
+  types: [],
+};
 
 /** A program over the workspace with every body removed. Other people's types stay bare names. */
 function programOf(entries: ReadonlyMap<string, string>): ts.Program {
@@ -31,8 +40,9 @@ function linesOf(declaration: ts.Declaration): string[] {
 }
 
 /** For each specifier, the lines that describe it. A declaration is spelled out under the first that reaches it. */
-export function declarationsOf(entries: ReadonlyMap<string, string>): Map<string, string[]> {
-  const program = programOf(entries);
+export function declarationsOf(all: ReadonlyMap<string, string>): Map<string, string[]> {
+  const program = programOf(all);
+  const entries = new Map([...all].filter(([specifier]) => !specifier.includes("/internal")));
   const checker = program.getTypeChecker();
   const original = (symbol: ts.Symbol): ts.Symbol =>
     symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;

@@ -1,5 +1,6 @@
 import process from "node:process";
-import { checkBundles, describeProblem } from "@castile/apigee";
+import { checkBundles } from "@castile/apigee";
+import { describeProblem } from "@castile/apigee/internal";
 import type { Run } from "../command.ts";
 import { loadModules } from "../gateway/modules.ts";
 import { sortPaths } from "../gateway/settings.ts";

@@ -1,7 +1,8 @@
-import type { Contract, Message, Port, PortOperation } from "@castile/wsdl";
+import type { Contract, Port, PortOperation } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import { describePolicy, type Requirements } from "@castile/ws-policy/read";
 import { XsdError } from "@castile/xsd";
-import { describeType, type Element, layoutOf } from "@castile/xsd/model";
+import { describeType, type Element, layoutOf } from "@castile/xsd/internal";
 import type { Run } from "../command.ts";
 import { openContract } from "../input.ts";
 import { print, printJson } from "../output.ts";

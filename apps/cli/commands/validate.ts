@@ -1,9 +1,10 @@
 import process from "node:process";
 import { Fault } from "@castile/kernel";
-import { Contract, fetchDocuments } from "@castile/wsdl";
+import { Contract } from "@castile/wsdl";
+import { fetchDocuments } from "@castile/wsdl/internal";
 import { XmlError } from "@castile/xml";
 import { Schema, XsdError } from "@castile/xsd";
-import { isSchemaNamespace, Schemas } from "@castile/xsd/model";
+import { isSchemaNamespace, Schemas } from "@castile/xsd/internal";
 import type { Run } from "../command.ts";
 import { limitsOf, loadOptions, locationOf, readInput } from "../input.ts";
 import { print, warn } from "../output.ts";

@@ -1,6 +1,6 @@
 import { assertEquals, assertFalse, assertMatch, assertStringIncludes } from "@std/assert";
 import { proxyBundle, steps } from "../../../packages/apigee/testdata/harness.ts";
-import { zipBundle } from "@castile/apigee";
+import { zipBundle } from "@castile/apigee/internal";
 import { workspace } from "../testdata/cli.ts";
 import { answering, bundle, reply } from "./testdata/gateway.ts";
 

@@ -17,7 +17,6 @@ import { type GatewaySettings, settingsFrom } from "./settings.ts";
 export { exitStatusOf } from "../output.ts";
 export type { ModuleContext } from "./modules.ts";
 export { runGateway } from "./run.ts";
-export { launch, type LaunchOptions, type ServerProcess } from "./server_process.ts";
 export type { GatewaySettings } from "./settings.ts";
 
 /** Reads the arguments of `castile gateway`, of which the paths may be left out. Pass what it throws to `exitStatusOf`. */

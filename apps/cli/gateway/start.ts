@@ -1,5 +1,6 @@
 /** Runs a gateway in this process. */
-import { apigee, describeTrace, type Gateway } from "@castile/apigee";
+import { apigee, type Gateway } from "@castile/apigee";
+import { describeTrace } from "@castile/apigee/internal";
 import { type Listener, serve } from "@castile/http/deno";
 import { type App, createApp } from "@castile/kernel";
 import type { Sites } from "./admin.ts";

@@ -22,7 +22,7 @@ export async function ordersService(location: string): Promise<Plugin> {
   };
 
   // Calls take turns at the database, so a longer queue than this would only make each wait for seconds.
-  const plugins = [concurrencyLimit({ limit: 300, by: [] }), transactional({ retries: 10 })];
+  const plugins = [concurrencyLimit({ limit: 300, by: [] }), transactional({ attempts: 10 })];
   const service = createService({
     async PlaceOrder({ customer, line }) {
       const id = await orders.takeId();

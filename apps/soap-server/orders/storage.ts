@@ -44,7 +44,7 @@ function sequence(counters: Collection<Counter>, name: string): () => Promise<bi
       const last = ((await counters.get(name))?.last ?? 0n) + 1n;
       await counters.put({ name, last });
       return last;
-    }, { propagation: "requires-new", retries: 50 });
+    }, { propagation: "requires-new", attempts: 50 });
 
   let latest = Promise.resolve(0n);
   return () => latest = latest.then(next, next);

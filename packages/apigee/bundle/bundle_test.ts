@@ -5,7 +5,8 @@ import fc from "fast-check";
 import { fuzzing } from "#dev/fuzzing.ts";
 import { zipSync } from "fflate";
 import { createApp } from "@castile/kernel";
-import { apigee, BundleError, checkBundles, readBundle, zipBundle } from "../mod.ts";
+import { apigee, BundleError, checkBundles, readBundle } from "../mod.ts";
+import { zipBundle } from "../internal.ts";
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 const FILES = {

@@ -25,7 +25,7 @@ export class ConfigElement {
   #isRead = false;
   #isTextRead = false;
 
-  /** The root of a document. Throws a `BundleError` if that is not well-formed. */
+  /** The root of a document. Throws a `BundleError` if that is not well-formed. @internal */
   static parse(content: string | Uint8Array, file: string, problems: Problem[]): ConfigElement {
     try {
       const reader = new XmlReader(content);
@@ -185,7 +185,7 @@ export class ConfigElement {
     this.#source.problems.push({ severity: "warning", file: this.file, line: this.line, message });
   }
 
-  /** Runs `work`, and puts what it throws at this element: `element.attempt(() => compileJavaRegex(text))`. */
+  /** Runs `work`, and puts what it throws at this element: `element.attempt(() => compileJavaRegex(text))`. @internal */
   attempt<T>(work: () => T): T {
     try {
       return work();
@@ -195,7 +195,7 @@ export class ConfigElement {
     }
   }
 
-  /** Notes an error for each attribute, child and text that nobody has read, at any depth. */
+  /** Notes an error for each attribute, child and text that nobody has read, at any depth. @internal */
   reportUnread(): void {
     for (const name of this.#unreadAttributes) this.problem(`The attribute ${name} of <${this.name}> is not supported`);
     // Stray text between elements is a slip that Apigee passes over, and can hold no setting.

@@ -1,4 +1,4 @@
-import { type Element, layoutOf, type Type } from "@castile/xsd/model";
+import { type Element, layoutOf, type Type } from "@castile/xsd/internal";
 
 /**
  * Throws an `XsdError` for a broken or missing definition that these elements lead to. A schema builds its types on

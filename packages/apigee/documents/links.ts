@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { decodeXml } from "@castile/xml";
-import { SourceDocument } from "@castile/xsd/model";
+import { SourceDocument } from "@castile/xsd/internal";
 import type { Resource } from "../policy.ts";
 
 /**

@@ -83,6 +83,7 @@ interface Provided {
 export class Flow {
   /** The kernel's call, for its signal, its peer and state of your own. */
   readonly call: Call;
+  /** @internal */
   readonly origin: FlowOrigin;
   readonly pathSuffix: string;
   /** When the call came, in milliseconds since 1970. */
@@ -96,24 +97,27 @@ export class Flow {
   phase: Phase = "PROXY_REQ_FLOW";
   /** The conditional Flow that the ProxyEndpoint chose. */
   flowName: string | undefined = undefined;
-  /** The places of the Flows that the request ran, in the ProxyEndpoint and in the TargetEndpoint. */
+  /** The places of the Flows that the request ran, in the ProxyEndpoint and in the TargetEndpoint. @internal */
   proxyChoice = -1;
+  /** @internal */
   targetChoice = -1;
-  /** The variable `current.flow.name`. */
+  /** The variable `current.flow.name`. @internal */
   currentFlowName = "PreFlow";
   routeName: string | undefined = undefined;
+  /** @internal */
   target: TargetState | undefined = undefined;
   caller: Caller | undefined = undefined;
-  /** What `collect` was given. */
+  /** What `collect` was given. @internal */
   collected: Record<string, string | number | boolean> | undefined = undefined;
-  /** Whether `respond` has cut the request's way short. */
+  /** Whether `respond` has cut the request's way short. @internal */
   isAnswered = false;
-  /** The policy up to which response steps are passed over. */
+  /** The policy up to which response steps are passed over. @internal */
   resumeAfter: string | undefined = undefined;
-  /** How many chained proxies and shared flows lie between the caller and the running step. */
+  /** How many chained proxies and shared flows lie between the caller and the running step. @internal */
   depth = 0;
+  /** @internal */
   observer: FlowObserver | undefined = undefined;
-  /** Gets the reply, even one to a fault, after the last step. */
+  /** Gets the reply, even one to a fault, after the last step. @internal */
   beforeReply: ((reply: Message) => void) | undefined = undefined;
 
   /** A removed variable is `null`, so that it hides a family's. */
@@ -121,6 +125,7 @@ export class Flow {
   #provided: Provided | undefined = undefined;
   #messageId: string | undefined = undefined;
 
+  /** @internal */
   constructor(call: Call, request: Message, origin: FlowOrigin, pathSuffix: string) {
     this.call = call;
     this.request = request;
@@ -219,7 +224,7 @@ export class Flow {
     this.observer?.printed(text);
   }
 
-  /** For accessors: the value that a step has set or provided. */
+  /** For accessors: the value that a step has set or provided. @internal */
   load(variable: Variable): unknown {
     const stored = this.#stored?.get(variable.name);
     if (stored !== undefined) return stored ?? undefined;
@@ -231,7 +236,7 @@ export class Flow {
     return undefined;
   }
 
-  /** For accessors: keeps a value under a name. */
+  /** For accessors: keeps a value under a name. @internal */
   store(name: string, value: unknown): void {
     (this.#stored ??= new Map()).set(name, value ?? null);
   }

@@ -177,7 +177,7 @@ export class Message {
     return copy;
   }
 
-  /** The body to send, which is byte for byte what came unless it was replaced. An unread one can be taken once. */
+  /** The body to send, which is byte for byte what came unless it was replaced. An unread one can be taken once. @internal */
   takeBody(): Body | ReadableStream<Uint8Array> | Uint8Array | undefined {
     const unread = this.#unread;
     this.#unread = undefined;
@@ -193,7 +193,7 @@ export class Message {
     return encoded ?? this.bytes;
   }
 
-  /** Lets go of an unread body, so that the connection which it came on is freed. */
+  /** Lets go of an unread body, so that the connection which it came on is freed. @internal */
   discard(): void {
     // The stream may have failed already, which matters to no one now.
     if (this.#unread instanceof ReadableStream) this.#unread.cancel().catch(() => {});

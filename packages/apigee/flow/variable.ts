@@ -23,13 +23,14 @@ const OF_CALLER = new Map<string, keyof Caller>([
 /** A variable's name, compiled to the way to reach its value. */
 export class Variable {
   readonly name: string;
-  /** The bodies that must be loaded before it is read. */
+  /** The bodies that must be loaded before it is read. @internal */
   readonly bodiesToRead: number = 0;
-  /** The bodies that must be loaded before it is set. */
+  /** The bodies that must be loaded before it is set. @internal */
   readonly bodiesToWrite: number = 0;
   readonly #accessor: Accessor | undefined;
   readonly #rests = new Map<string, string | null>();
 
+  /** @internal */
   constructor(name: string) {
     this.name = name;
     this.#accessor = coreVariable(name) ?? this.#throughCaller(OF_CALLER.get(name));
@@ -71,7 +72,7 @@ export class Variable {
     this.set(flow, undefined);
   }
 
-  /** The rest of its name after a family's prefix, cut once and not on every call. */
+  /** The rest of its name after a family's prefix, cut once and not on every call. @internal */
   after(prefix: string): string | undefined {
     let rest = this.#rests.get(prefix);
     if (rest === undefined) {

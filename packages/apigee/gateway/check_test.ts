@@ -1,6 +1,7 @@
 import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { createApp } from "@castile/kernel";
-import { apigee, BundleError, bundleOf, checkBundles, describeProblem, inspectBundle } from "../mod.ts";
+import { apigee, BundleError, bundleOf, checkBundles } from "../mod.ts";
+import { describeProblem, inspectBundle } from "../internal.ts";
 import { problemsOf, proxyBundle, steps } from "../testdata/harness.ts";
 
 /** In each of these, the fault is on the line after the `\n`, and is the bundle's only one. */

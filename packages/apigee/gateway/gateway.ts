@@ -18,6 +18,7 @@ export interface Deployment extends DeploymentId {
   readonly kind: Bundle["kind"];
   readonly basePaths: readonly string[];
   readonly bundle: Bundle;
+  /** @internal */
   readonly outline: Outline;
   readonly warnings: readonly Problem[];
 }

@@ -1,6 +1,7 @@
 /** Serves ProxyEndpoints as the kernel's endpoints, so that Castile's own layers apply to them. */
 import type { App, Call, Endpoint, Reply, ServedOperation } from "@castile/kernel";
-import { headersToForward, queryOf } from "@castile/proxy";
+import { headersToForward } from "@castile/proxy";
+import { queryOf } from "@castile/proxy/internal";
 import { ApigeeFault } from "../flow/fault.ts";
 import { Message } from "../flow/message.ts";
 import { BasePath } from "../runtime/base_path.ts";

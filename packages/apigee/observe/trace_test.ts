@@ -1,5 +1,5 @@
 import { assertEquals, assertLess, assertStringIncludes } from "@std/assert";
-import { describeTrace } from "../mod.ts";
+import { describeTrace } from "../internal.ts";
 import { runBundle } from "../testdata/harness.ts";
 import { assign, marks, outcome, post, setHeader, setVariable } from "../testdata/support.ts";
 

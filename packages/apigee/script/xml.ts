@@ -1,5 +1,6 @@
 /** Reads XML for the E4X objects in the sandbox. */
-import { isBlank, isLocalName, XmlError, XmlReader } from "@castile/xml";
+import { XmlError, XmlReader } from "@castile/xml";
+import { isBlank, isLocalName } from "@castile/xml/internal";
 import type { E4xNode } from "./guest/xml_nodes.ts";
 
 type Fields = Partial<E4xNode>;

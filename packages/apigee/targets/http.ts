@@ -1,6 +1,7 @@
 import { Body } from "@castile/kernel";
 import type { BackendReply, BackendRequest, BackendTls, UrlParts } from "@castile/proxy";
-import { bodyToForward, Forwarder, joinPath, queryOf, splitUrl } from "@castile/proxy";
+import { bodyToForward, Forwarder, joinPath, splitUrl } from "@castile/proxy";
+import { queryOf } from "@castile/proxy/internal";
 import type { ConfigElement } from "../config/element.ts";
 import type { Flow } from "../flow/flow.ts";
 import { Message } from "../flow/message.ts";

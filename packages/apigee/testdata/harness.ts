@@ -2,7 +2,8 @@
 import { openCatalog } from "@castile/catalog";
 import { createApp } from "@castile/kernel";
 import { memoryStore } from "@castile/store";
-import { apigee, bundleOf, checkBundles, describeProblem } from "../mod.ts";
+import { apigee, bundleOf, checkBundles } from "../mod.ts";
+import { describeProblem } from "../internal.ts";
 
 /** A backend on loopback. By default it answers with the request as JSON, and `/status/NNN` with that status. */
 export function startBackend(handler = undefined, tls = {}) {

@@ -1,5 +1,5 @@
 import type { JsonSchema } from "@castile/rest";
-import type { AttachmentPart, Message } from "@castile/wsdl";
+import type { AttachmentPart, Message } from "@castile/wsdl/internal";
 import { arrayOf, closedObject, COMBINERS, resolved, TEXT, withProse } from "./keywords.ts";
 
 /** A message's schema with room for the parts of its MIME binding. `named` has what it refers to. */

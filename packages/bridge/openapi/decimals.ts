@@ -1,5 +1,5 @@
 /** Facets of decimals and big integers as patterns: they travel as strings, which `minimum` and its kin pass over. */
-import { splitDecimal } from "@castile/xsd/model";
+import { splitDecimal } from "@castile/xsd/internal";
 
 const ANY_FRACTION = "(?:\\.\\d*)?";
 

@@ -1,7 +1,8 @@
 /** A bridge's OpenAPI document. */
 import { json, type JsonSchema, type OpenApiDocument, openApiDocument, type Route } from "@castile/rest";
 import { sampleMessage, type Way } from "@castile/soap";
-import type { Contract, DeclaredFault, Message, PortOperation } from "@castile/wsdl";
+import type { Contract, PortOperation } from "@castile/wsdl";
+import type { DeclaredFault, Message } from "@castile/wsdl/internal";
 import { XsdError } from "@castile/xsd";
 import { hasMimeParts } from "../attachments.ts";
 import type { Offer } from "../offers.ts";

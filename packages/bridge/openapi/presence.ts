@@ -1,6 +1,6 @@
 /** Which of a type's properties may come together, as its choices and optional groups have it. */
 import type { JsonSchema } from "@castile/rest";
-import type { Expression, Field, Layout, Slot } from "@castile/xsd/model";
+import type { Expression, Field, Layout, Slot } from "@castile/xsd/internal";
 import { withRules } from "./keywords.ts";
 
 type Model = Expression<Slot>;

@@ -1,6 +1,6 @@
 /** The JSON form of simple types. What JSON Schema cannot check is said in words. */
 import type { JsonSchema } from "@castile/rest";
-import { ecmaScriptSource, type Facets, type SimpleType, valueFormOf } from "@castile/xsd/model";
+import { ecmaScriptSource, type Facets, type SimpleType, valueFormOf } from "@castile/xsd/internal";
 import { boundPattern, digitsPattern, valuesPattern } from "./decimals.ts";
 import { arrayOf, definedOnly, withProse, withRules } from "./keywords.ts";
 

@@ -16,7 +16,7 @@ import {
   type SimpleType,
   type Type,
   valueFormOf,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { brokenBy } from "../offers.ts";
 import { arrayOf, closedObject, reference, TEXT, withProse, withRules } from "./keywords.ts";
 import { presenceRules } from "./presence.ts";

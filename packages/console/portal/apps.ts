@@ -1,6 +1,6 @@
 /** A developer's own apps, with their keys and subscriptions. */
-import type { App, Credential } from "@castile/catalog";
-import type { Offer } from "@castile/management";
+import type { Credential, DeveloperApp } from "@castile/catalog";
+import type { Offer } from "@castile/management/internal";
 import { GRACE_CHOICES, hasExpired, keyBadge, keyFacts, keyName, newestFirst, productsOf } from "../shared/keys.ts";
 import { card, disclosure, emptyState, group, link, linkButton, muted, narrow, statusBadge } from "../ui/components.ts";
 import { time } from "../ui/format.ts";
@@ -107,7 +107,7 @@ function keyCard(visit: PortalVisit, key: Credential): Content {
   return card(body, { title: [keyName(key), " ", keyBadge(key, visit.now)] });
 }
 
-function subscriptionsCard(visit: PortalVisit, { credentials }: App, offers: readonly Offer[]): Content {
+function subscriptionsCard(visit: PortalVisit, { credentials }: DeveloperApp, offers: readonly Offer[]): Content {
   const held = credentials.at(-1)?.apiProducts ?? [];
   const others = offers.filter(({ product }) => !held.some(({ apiproduct }) => apiproduct === product.name)).map(
     asChoice,

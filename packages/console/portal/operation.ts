@@ -1,6 +1,6 @@
 /** One operation's docs, with a form that calls it. */
-import type { App } from "@castile/catalog";
-import type { Offer, OfferedApi, OperationDocs } from "@castile/management";
+import type { DeveloperApp } from "@castile/catalog";
+import type { Offer, OfferedApi, OperationDocs } from "@castile/management/internal";
 import { productsOf } from "../shared/keys.ts";
 import { type Fields, notFound } from "../site/fields.ts";
 import type { View } from "../site/page.ts";
@@ -54,7 +54,7 @@ async function subjectOf(visit: PortalVisit): Promise<Subject> {
 async function viewOf(
   visit: PortalVisit,
   subject: Subject,
-  sent?: { apps: App[]; fields: Fields; outcome: Outcome },
+  sent?: { apps: DeveloperApp[]; fields: Fields; outcome: Outcome },
 ): Promise<View> {
   const { offer: { product }, api, operation } = subject;
   const apps = visit.surroundings.tryWith && (sent?.apps ?? await visit.signedIn?.apps());
@@ -93,7 +93,7 @@ function docsOf(operation: OperationDocs | undefined): Content {
   ];
 }
 
-function fieldsOf({ offer, operation }: Subject, apps: readonly App[], controls: Controls): Content {
+function fieldsOf({ offer, operation }: Subject, apps: readonly DeveloperApp[], controls: Controls): Content {
   const subscribed = apps.find((app) => productsOf(app).includes(offer.product.name));
   const choices = [...apps.map(({ name }) => ({ value: name })), { value: "", label: "No key" }];
   const rows = Math.min(18, Math.max(4, (operation?.body?.split("\n").length ?? 0) + 1));

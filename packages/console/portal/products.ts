@@ -1,6 +1,6 @@
 /** The published products, and subscribing to one. */
-import type { App } from "@castile/catalog";
-import type { Offer, OfferedApi } from "@castile/management";
+import type { DeveloperApp } from "@castile/catalog";
+import type { Offer, OfferedApi } from "@castile/management/internal";
 import { planFacts, planText, quotaText } from "../shared/billing.ts";
 import { productsOf } from "../shared/keys.ts";
 import {
@@ -102,7 +102,7 @@ function apiCard(visit: PortalVisit, { product }: Offer, api: OfferedApi): Conte
   });
 }
 
-function subscribeCard(visit: PortalVisit, { product }: Offer, apps: readonly App[] | undefined): Content {
+function subscribeCard(visit: PortalVisit, { product }: Offer, apps: readonly DeveloperApp[] | undefined): Content {
   const heading = {
     title: "Subscribe",
     note: product.approvalType === "manual" && "The owner approves each subscription.",

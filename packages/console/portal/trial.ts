@@ -1,6 +1,6 @@
 /** Makes the call that a developer has typed into a page, through the gateway as any other call goes. */
 import { Call, toResponse } from "@castile/kernel";
-import type { OfferedApi, OperationDocs } from "@castile/management";
+import type { OfferedApi, OperationDocs } from "@castile/management/internal";
 import { badInput, type Fields } from "../site/fields.ts";
 import type { PortalVisit } from "./visit.ts";
 

@@ -1,5 +1,5 @@
 /** A developer's own calls and statements. */
-import type { Report, Statement } from "@castile/management";
+import type { Report, Statement } from "@castile/management/internal";
 import { statementBadge, statementBody, statementsTable } from "../shared/billing.ts";
 import { CALLS, callsChart, ERRORS, rangeChoice, rangeOf, spanOf, valueIn } from "../shared/traffic.ts";
 import { notFound } from "../site/fields.ts";

@@ -1,5 +1,6 @@
 import type { App, Call } from "@castile/kernel";
-import type { DeveloperAccount, Management, OfferedApi, Storefront } from "@castile/management";
+import type { Management } from "@castile/management";
+import type { DeveloperAccount, OfferedApi, Storefront } from "@castile/management/internal";
 import { badInput } from "../site/fields.ts";
 import { type Page, type Query, type Refusal, type Visit, withQuery } from "../site/page.ts";
 import { mustSignIn } from "../site/site.ts";

@@ -1,6 +1,6 @@
 /** Quotas, rate plans and statements, which the owner and the developer see alike. */
 import type { Product } from "@castile/catalog";
-import type { RatePlan, Statement } from "@castile/management";
+import type { RatePlan, Statement } from "@castile/management/internal";
 import { badge, card, facts, figures, withRemark } from "../ui/components.ts";
 import { count, money, plural } from "../ui/format.ts";
 import type { Content, Html } from "../ui/html.ts";

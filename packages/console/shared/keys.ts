@@ -1,4 +1,4 @@
-import type { App, Credential } from "@castile/catalog";
+import type { Credential, DeveloperApp } from "@castile/catalog";
 import { badge, facts, secret, statusBadge } from "../ui/components.ts";
 import { time } from "../ui/format.ts";
 import type { Html } from "../ui/html.ts";
@@ -26,7 +26,7 @@ export function keyName({ consumerKey }: Pick<Credential, "consumerKey">): strin
   return `Key ${consumerKey.replace(/…$/, "").slice(0, 4)}…`;
 }
 
-export function newestFirst({ credentials }: App): Credential[] {
+export function newestFirst({ credentials }: DeveloperApp): Credential[] {
   return credentials.toReversed();
 }
 
@@ -40,6 +40,6 @@ export function keyFacts(key: Credential, { showsSecrets }: { showsSecrets: bool
 }
 
 /** The products that any of an app's keys is subscribed to. */
-export function productsOf({ credentials }: App): string[] {
+export function productsOf({ credentials }: DeveloperApp): string[] {
   return [...new Set(credentials.flatMap(({ apiProducts }) => apiProducts.map(({ apiproduct }) => apiproduct)))];
 }

@@ -1,5 +1,5 @@
 /** Spans of time, and the charts of a report over one. */
-import type { Report } from "@castile/management";
+import type { Report } from "@castile/management/internal";
 import type { Visit } from "../site/page.ts";
 import { chartCard } from "../ui/chart.ts";
 import { tabs } from "../ui/components.ts";

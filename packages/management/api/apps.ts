@@ -1,5 +1,5 @@
 /** Developers' apps, and the list of their subscriptions. */
-import type { App, Credential } from "@castile/catalog";
+import type { Credential, DeveloperApp } from "@castile/catalog";
 import { resource, type Routes } from "@castile/rest";
 import { z } from "zod";
 import { notFound, parse } from "../faults.ts";
@@ -21,13 +21,13 @@ export function shownKey(key: Credential, { seesSecrets }: ApiRequest): Credenti
   return seesSecrets ? key : { ...key, consumerKey: abbreviated(key.consumerKey), consumerSecret: MASK };
 }
 
-function shownApp(app: App, request: ApiRequest): App {
+function shownApp(app: DeveloperApp, request: ApiRequest): DeveloperApp {
   return { ...app, credentials: app.credentials.map((key) => shownKey(key, request)) };
 }
 
 export function appRoutes(api: Operations): Routes {
   const { statements, clock } = api.parts;
-  const apps = new EntityRoutes<App>(api, {
+  const apps = new EntityRoutes<DeveloperApp>(api, {
     path: "/apps",
     variable: "app",
     noun: "app of a developer",
@@ -37,7 +37,7 @@ export function appRoutes(api: Operations): Routes {
     nameOf: ({ name }) => name,
     shown: shownApp,
   });
-  const billed = async (app: App, request: ApiRequest): Promise<unknown> => {
+  const billed = async (app: DeveloperApp, request: ApiRequest): Promise<unknown> => {
     await statements.noteSubscriptions(request.path.org, app.developerEmail);
     return apps.show(app, request);
   };

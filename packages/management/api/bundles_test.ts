@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { bundleOf, readBundle, zipBundle } from "@castile/apigee";
+import { bundleOf, readBundle } from "@castile/apigee";
+import { zipBundle } from "@castile/apigee/internal";
 import { memoryStore } from "@castile/store";
 import { ENV, ORG, proxyFiles, startManaged, until, zipOf } from "../testdata/managed.ts";
 

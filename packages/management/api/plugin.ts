@@ -1,6 +1,7 @@
 /** The management API as one endpoint. */
 import { type Call, type Fault, Key, type Plugin, type Principal, principal, type Reply } from "@castile/kernel";
-import { json, resource, restEndpoint, type Routes } from "@castile/rest";
+import { json, resource, type Routes } from "@castile/rest";
+import { restEndpoint } from "@castile/rest/internal";
 import { basic, security, type UserSource } from "@castile/security-auth";
 import type { Store } from "@castile/store";
 import { STAFF_ROLE } from "../access/users.ts";

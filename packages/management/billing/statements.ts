@@ -1,5 +1,5 @@
 /** Monthly statements, worked out from the ledger and from the plan that each month had. */
-import type { App, Catalog, Developer } from "@castile/catalog";
+import type { Catalog, Developer, DeveloperApp } from "@castile/catalog";
 import type { Clock } from "@castile/kernel";
 import { toCsv } from "../csv.ts";
 import { type Charge, price, sumOf } from "./charges.ts";
@@ -114,7 +114,7 @@ export class Statements {
 }
 
 /** The products that an app can call now. */
-function productsOf({ status, credentials }: App, now: number): string[] {
+function productsOf({ status, credentials }: DeveloperApp, now: number): string[] {
   const usable = credentials.filter((key) =>
     key.status === "approved" && (key.expiresAt === -1 || key.expiresAt > now)
   );

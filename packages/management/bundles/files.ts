@@ -1,5 +1,6 @@
 /** A bundle's files: changing some, and finding what is wrong with the result. */
-import { type Bundle, BundleError, bundleOf, type Extensions, inspectBundle, type Problem } from "@castile/apigee";
+import { type Bundle, BundleError, bundleOf, type Extensions, type Problem } from "@castile/apigee";
+import { inspectBundle } from "@castile/apigee/internal";
 import { Fault } from "@castile/kernel";
 import { invalid, notFound, quoted } from "../faults.ts";
 import { type BundleId, type Inspected, NOUNS } from "./library.ts";

@@ -1,5 +1,13 @@
 /** All that one developer may see and do. Nothing here takes another developer's name. */
-import type { App, AppInput, Collection, Credential, Developer, Organization, Product } from "@castile/catalog";
+import type {
+  Collection,
+  Credential,
+  Developer,
+  DeveloperApp,
+  DeveloperAppInput,
+  Organization,
+  Product,
+} from "@castile/catalog";
 import { verifyPassword } from "@castile/security-auth";
 import { passwordSchema } from "../access/users.ts";
 import type { Report, ReportQuery } from "../analytics/report.ts";
@@ -10,10 +18,10 @@ import type { Parts } from "../parts.ts";
 /** One developer's own apps, keys, usage and statements. What the owner has revoked, the developer cannot undo. */
 export interface DeveloperAccount {
   readonly developer: Developer;
-  apps(): Promise<App[]>;
-  app(name: string): Promise<App>;
+  apps(): Promise<DeveloperApp[]>;
+  app(name: string): Promise<DeveloperApp>;
   /** With one key, subscribed to published products. */
-  createApp(app: { name: string; products: readonly string[]; callbackUrl?: string }): Promise<App>;
+  createApp(app: { name: string; products: readonly string[]; callbackUrl?: string }): Promise<DeveloperApp>;
   deleteApp(name: string): Promise<void>;
   /** For each of the app's keys that still works. */
   subscribe(app: string, product: string): Promise<void>;
@@ -41,7 +49,7 @@ export function isPublished({ attributes }: Product): boolean {
 export class Account implements DeveloperAccount {
   readonly #parts: Parts;
   readonly #organization: Organization;
-  readonly #apps: Collection<App, AppInput>;
+  readonly #apps: Collection<DeveloperApp, DeveloperAppInput>;
 
   constructor(parts: Parts, readonly developer: Developer) {
     this.#parts = parts;
@@ -49,15 +57,17 @@ export class Account implements DeveloperAccount {
     this.#apps = this.#organization.apps(developer.email);
   }
 
-  apps(): Promise<App[]> {
+  apps(): Promise<DeveloperApp[]> {
     return this.#apps.list();
   }
 
-  app(name: string): Promise<App> {
+  app(name: string): Promise<DeveloperApp> {
     return this.#apps.get(name);
   }
 
-  async createApp({ name, products, callbackUrl }: Parameters<DeveloperAccount["createApp"]>[0]): Promise<App> {
+  async createApp(
+    { name, products, callbackUrl }: Parameters<DeveloperAccount["createApp"]>[0],
+  ): Promise<DeveloperApp> {
     if (!/^\w[\w .-]{0,63}$/.test(name)) {
       throw invalid("An app's name has up to 64 letters, digits, spaces, dots, hyphens and underscores");
     }
@@ -131,7 +141,7 @@ export class Account implements DeveloperAccount {
 
   async #changeKeys(
     name: string,
-    change: (key: Credential) => NonNullable<AppInput["credentials"]>[number],
+    change: (key: Credential) => NonNullable<DeveloperAppInput["credentials"]>[number],
   ): Promise<void> {
     const app = await this.#unrevoked(name);
     if (!app.credentials.some((key) => this.#works(key))) throw forbidden("This app has no key that works");
@@ -139,7 +149,7 @@ export class Account implements DeveloperAccount {
     await this.#apps.update(name, { credentials }, app);
   }
 
-  async #unrevoked(name: string): Promise<App> {
+  async #unrevoked(name: string): Promise<DeveloperApp> {
     const app = await this.app(name);
     if (app.status === "revoked") throw forbidden("The owner has revoked this app, so it stays as it is");
     return app;

@@ -1,5 +1,5 @@
 import { BundleError } from "@castile/apigee";
-import { type OpenApiPart, readOpenApi } from "@castile/apigee/documents";
+import { type OpenApiPart, readOpenApi } from "@castile/apigee/internal";
 import { routeCondition } from "./conditions.ts";
 import { type ConditionalFlow, type Design, policy } from "./design.ts";
 import { tag } from "./markup.ts";

@@ -1,8 +1,8 @@
-import { requireDefinitions } from "@castile/apigee/documents";
+import { requireDefinitions } from "@castile/apigee/internal";
 import { Contract, type Port, type PortOperation } from "@castile/wsdl";
 import type { XmlElement } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { linkedDocuments } from "@castile/xsd/model";
+import { linkedDocuments } from "@castile/xsd/internal";
 import { routeCondition } from "./conditions.ts";
 import { type ConditionalFlow, type Design, policy } from "./design.ts";
 import { quoted, tag } from "./markup.ts";

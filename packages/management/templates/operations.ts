@@ -1,5 +1,5 @@
 /** The operations of an OpenAPI 3 or a Swagger 2 document. */
-import type { OpenApiPart } from "@castile/apigee/documents";
+import type { OpenApiPart } from "@castile/apigee/internal";
 import { uniqueName, writable } from "./markup.ts";
 
 const VERBS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];

@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
 import { parseXml, stringifyXml, type XmlElement } from "@castile/xml";
-import { SourceDocument } from "@castile/xsd/model";
+import { SourceDocument } from "@castile/xsd/internal";
 import { uniqueName } from "./markup.ts";
 import { badField } from "./spec.ts";
 

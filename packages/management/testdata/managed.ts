@@ -1,6 +1,7 @@
 /** A managed gateway and its API, in this process. */
 import { assertEquals } from "@std/assert";
-import { apigee, bundleOf, zipBundle } from "@castile/apigee";
+import { apigee, bundleOf } from "@castile/apigee";
+import { zipBundle } from "@castile/apigee/internal";
 import { openCatalog } from "@castile/catalog";
 import { createApp } from "@castile/kernel";
 import { memoryStore } from "@castile/store";

@@ -6,7 +6,7 @@ import type { PreparedTransactions, Resource } from "../resource.ts";
 import { currentScope, currentTransaction, isInUseHere, PlainScope } from "../scope.ts";
 import { transaction } from "../transaction.ts";
 import { SqlBranch } from "./branch.ts";
-import { type CacheOptions, Regions } from "./cache/regions.ts";
+import { type EntityCacheOptions, Regions } from "./cache/regions.ts";
 import { CacheVisit } from "./cache/visit.ts";
 import { dialectFor, type Runner } from "./dialect.ts";
 import { extendDriver, type InBranch } from "./driver.ts";
@@ -25,7 +25,7 @@ export interface DatabaseOptions {
    */
   migrations?: readonly (Constructor<Migration> | { name: string; class: Constructor<Migration> })[];
   /** Keeps entities in a store, for lookups by id. */
-  cache?: CacheOptions;
+  cache?: EntityCacheOptions;
   /** How long to wait for a connection or a lock before failing with `database-busy`. @default {5_000} */
   waitMs?: number;
   /** The most connections to PostgreSQL, or idle ones to SQLite. @default {10} */
@@ -85,7 +85,7 @@ async function openEngine(location: string, limits: Limits): Promise<Engine> {
 }
 
 /** A lookup through the transactional cache can meet a conflict, which work with no transaction cannot retry. */
-const LONE_READ_RETRIES = 20;
+const LONE_READ_ATTEMPTS = 20;
 
 class SqlDatabase implements Database {
   readonly prepared: PreparedTransactions | undefined;
@@ -167,8 +167,8 @@ class SqlDatabase implements Database {
     const current = currentTransaction();
     if (current) return await work(current.enlist(this.#resource));
     const readOnly = currentScope()?.readOnly || (purpose === "read" && this.#engine.hasOneWriter);
-    const retries = purpose === "read" ? LONE_READ_RETRIES : 0;
-    return await transaction((lone) => work(lone.enlist(this.#resource)), { readOnly, retries });
+    const attempts = purpose === "read" ? LONE_READ_ATTEMPTS : 1;
+    return await transaction((lone) => work(lone.enlist(this.#resource)), { readOnly, attempts });
   };
 
   /** For the statements of sessions that belong to no transaction, and for the ORM's own. */

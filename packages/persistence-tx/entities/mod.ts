@@ -16,6 +16,6 @@
  *
  * @module
  */
-export type { CacheOptions, CacheStrategy } from "./cache/regions.ts";
+export type { CacheStrategy, EntityCacheOptions } from "./cache/regions.ts";
 export { type Database, type DatabaseOptions, openDatabase } from "./database.ts";
 export type { Session } from "./session.ts";

@@ -198,7 +198,7 @@ onPostgres("a deadlock is a conflict, and a retry resolves it", async (database)
       holding[me].resolve();
       await holding[1 - me].promise;
       await bump(2 - me);
-    }, { retries: 5 })
+    }, { attempts: 6 })
   ));
   assertNotEquals(attempts, 2);
   assertEquals(await transaction(() => database.session.count(Account, { balance: 12 })), 2);

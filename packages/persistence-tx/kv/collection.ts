@@ -36,7 +36,7 @@ export interface Collection<Item, Index extends string = never> {
 }
 
 /** A lone operation has no effect outside the database, so it is always safe to run again. */
-const LONE_RETRIES = 50;
+const LONE_ATTEMPTS = 50;
 
 export class KvCollection<Item> implements Collection<Item, string> {
   readonly #resource: Resource<KvBranch>;
@@ -152,7 +152,7 @@ export class KvCollection<Item> implements Collection<Item, string> {
     const current = currentTransaction();
     if (current) return await performIn(current);
     const readOnly = currentScope()?.readOnly;
-    return await transaction(performIn, { isolation: "read-committed", readOnly, retries: LONE_RETRIES });
+    return await transaction(performIn, { isolation: "read-committed", readOnly, attempts: LONE_ATTEMPTS });
   }
 }
 

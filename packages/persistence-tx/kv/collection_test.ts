@@ -106,7 +106,7 @@ test("work that fails or gives up over a state that never was is run again", asy
       const first = await users.get("ines");
       if (first.team === "red") await moveBoth("blue");
       return first.team === (await users.get("raul")).team ? first.team : refuse(current);
-    }, { retries: 1 });
+    }, { attempts: 2 });
     assertEquals(team, "blue");
   }
 });

@@ -14,10 +14,11 @@
  * await transaction(async () => {
  *   await users.insert({ id: "u1", email: "ines@example.com" });
  *   console.log(await users.findOne("email", "ines@example.com"));
- * }, { retries: 5 });
+ * }, { attempts: 6 });
  * ```
  *
- * Nothing is locked. A transaction whose reads have gone stale fails at its commit with `conflict`, so give it `retries`.
+ * Nothing is locked. A transaction whose reads have gone stale fails at its commit with `conflict`, so give it more
+ * `attempts`.
  *
  * @module
  */

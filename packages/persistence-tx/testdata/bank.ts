@@ -49,7 +49,7 @@ async function sqlBank(location) {
 
 export async function openBank(kind, location) {
   const bank = await (kind === "Deno KV" ? kvBank : sqlBank)(location);
-  const serializable = (work) => transaction(work, { isolation: "serializable", retries: 500 });
+  const serializable = (work) => transaction(work, { isolation: "serializable", attempts: 501 });
   return {
     ...bank,
     openAccounts: () => transaction(() => Promise.all(ACCOUNTS.map(bank.open))),

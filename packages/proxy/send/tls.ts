@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { isIP } from "node:net";
 import { connect } from "node:tls";
-import { SecureSocket, tlsConnectionOptions } from "@castile/http/tls";
+import { SecureSocket, tlsConnectionOptions } from "@castile/http/internal/tls";
 import type { Dialer } from "./connection.ts";
 import type { BackendTls } from "./types.ts";
 

@@ -1,6 +1,7 @@
 /** JSON's values as XML: a field is an element, a list repeats its element, and null is `xsi:nil`. */
 import { Fault } from "@castile/kernel";
-import { childElements, escapeText, isBlank, isLocalName, parseXml, textOf } from "@castile/xml";
+import { childElements, escapeText, parseXml, textOf } from "@castile/xml";
+import { isBlank, isLocalName } from "@castile/xml/internal";
 import { type XmlElement, XmlError } from "@castile/xml";
 import { fieldName, type FieldPath, invalidInput } from "../problem.ts";
 import type { Shape } from "../shape.ts";

@@ -8,16 +8,18 @@ export type SignInMethod = CallMethod | LoginMethod;
 /** One whose credentials come with every call. */
 export interface CallMethod {
   readonly scheme: string;
-  /** Whether a browser adds the credentials by itself, and so also to a call that another site forges. */
+  /** Whether a browser adds the credentials by itself, and so also to a call that another site forges. @internal */
   readonly isAmbient: boolean;
-  /** Whether clients fetch its challenge by a call with no body. */
+  /** Whether clients fetch its challenge by a call with no body. @internal */
   readonly isProbed?: boolean;
+  /** @internal */
   authenticator(site: Site): Authenticator;
 }
 
 /** One that has pages, and ends in a session. */
 export interface LoginMethod {
   readonly scheme: string;
+  /** @internal */
   login(site: Site): Login;
 }
 

@@ -1,7 +1,8 @@
-import { callTimeoutMs, checkedHeaders, type HttpTransport, httpTransport } from "@castile/http";
+import { callTimeoutMs, type HttpTransport, httpTransport } from "@castile/http";
+import { checkedHeaders } from "@castile/http/internal";
 import { Body, Call, clientChain, Fault, type Handler, type Operation, type Reply, selects } from "@castile/kernel";
 import type { Port, PortOperation } from "@castile/wsdl";
-import { Prefixes } from "@castile/xsd/model";
+import { Prefixes } from "@castile/xsd/internal";
 import { SoapFault } from "../fault.ts";
 import { asMessageFault } from "../message/read.ts";
 import { unpack, type Unpacked } from "../message/unpack.ts";

@@ -1,7 +1,7 @@
 import { Fault, selects } from "@castile/kernel";
 import type { Contract, Port, PortOperation } from "@castile/wsdl";
 import type { XmlElement } from "@castile/xml";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import type { DecodedMessage } from "../message/codec.ts";
 import type { HeaderValues, OperationMap, OperationTypes, UntypedOperations } from "../types.ts";
 import { SOAP_11, versionOf } from "../version.ts";

@@ -1,9 +1,10 @@
 /** A call to an operation of an HTTP GET or POST binding, which has no envelope. */
 import { Buffer } from "node:buffer";
-import type { HttpForm, HttpOperation, Message, PortOperation } from "@castile/wsdl";
+import type { PortOperation } from "@castile/wsdl";
+import type { HttpForm, HttpOperation, Message } from "@castile/wsdl/internal";
 import { childElements, decodeXml, escapeText, parseXml, textOf, type XmlElement, XmlReader } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { expandedName, type Prefixes, type Schemas, ValueReader, ValueWriter } from "@castile/xsd/model";
+import { expandedName, type Prefixes, type Schemas, ValueReader, ValueWriter } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import { type DecodedMessage, messageOf } from "../message/codec.ts";
 import { refuseWebPage, unexpected } from "../message/envelope.ts";

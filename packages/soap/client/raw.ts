@@ -3,7 +3,7 @@ import type { Port } from "@castile/wsdl";
 import { decodeXml, readTree, stringifyXml, XmlError } from "@castile/xml";
 import type { XmlDocument, XmlElement } from "@castile/xml";
 import { Fault } from "@castile/kernel";
-import { Schemas } from "@castile/xsd/model";
+import { Schemas } from "@castile/xsd/internal";
 import { outgoingParts } from "../message/attachments.ts";
 import { openEnvelope } from "../message/codec.ts";
 import { type Envelope, toPayload } from "../message/envelope.ts";

@@ -1,8 +1,9 @@
 /** Works out each operation's messages and parts, and refuses what the Basic Profile or the inferred types rule out. */
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { XsdError } from "@castile/xsd";
-import { element, type Field, type GlobalElement, inline, type SchemaWriter, type Type } from "@castile/xsd/builder";
-import { didYouMean } from "@castile/xsd/model";
+import { element, type Field, type GlobalElement, inline, type Type } from "@castile/xsd/builder";
+import { type SchemaWriter } from "@castile/xsd/internal";
+import { didYouMean } from "@castile/xsd/internal";
 import type { ClientOperation, MessageDescription, ServerOperation, ServiceDescription } from "./descriptions.ts";
 
 /** A `wsdl:part`, with the prefixed name of its element or its type. */

@@ -1,8 +1,8 @@
 /** Writes a service's description as WSDL 1.1. */
 import type { PackedContract } from "@castile/wsdl";
 import { element, stringifyXml, type XmlElement } from "@castile/xml";
-import { SchemaWriter } from "@castile/xsd/builder";
-import { WSDL_NAMESPACE } from "@castile/xsd/model";
+import { SchemaWriter } from "@castile/xsd/internal";
+import { WSDL_NAMESPACE } from "@castile/xsd/internal";
 import type { ServiceDescription } from "./descriptions.ts";
 import { checkKeys, checkName, mistake, type PlannedOperation, planOperations } from "./operations.ts";
 

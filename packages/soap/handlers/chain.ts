@@ -1,6 +1,6 @@
 import { type Call, type Endpoint, Fault, Key, type Layer, type Operation, type Plugin } from "@castile/kernel";
 import type { Port, PortOperation } from "@castile/wsdl";
-import { expandedName } from "@castile/xsd/model";
+import { expandedName } from "@castile/xsd/internal";
 import { actionOf, Dispatcher, type SoapOperation } from "../server/dispatch.ts";
 import { checkRequest, versionMismatch } from "../server/refusals.ts";
 import type { MessageLimits } from "../types.ts";

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { parseXml, readTree, stringifyXml, type XmlElement, type XmlReader } from "@castile/xml";
-import { Schemas } from "@castile/xsd/model";
+import { Schemas } from "@castile/xsd/internal";
 import { badMessage, type SoapFault } from "../fault.ts";
 import { Envelope, type HeaderBlock, toPayload } from "../message/envelope.ts";
 import { MessageReader } from "../message/read.ts";

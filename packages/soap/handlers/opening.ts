@@ -8,7 +8,7 @@ import { EditableMessage } from "./message.ts";
 import { openParcel, type Parcel } from "./parcel.ts";
 
 /** Who reads a message, and how. */
-export interface Reading {
+export interface MessageSide {
   readonly name: "client" | "server";
   readonly limits?: MessageLimits;
   /** Roles whose headers count, beside the final receiver's. */
@@ -23,13 +23,13 @@ export interface Opened {
 /** What a client's own reader explains better, with the URL and the status, and which no handler could read. */
 const NOT_SOAP = ["not-soap", "malformed-message", "version-mismatch", "invalid-message"];
 
-export async function openRequest(side: Reading, call: Call): Promise<Opened> {
+export async function openRequest(side: MessageSide, call: Call): Promise<Opened> {
   if (side.name === "server") await decompressRequest(call);
   return await open(side, call.body, call.header("content-type") ?? "", unreadableRequest(side));
 }
 
 /** Absent if the reply holds no envelope, in which case its body is left as it can still be read. */
-export async function openReply(side: Reading, call: Call, reply: Reply): Promise<OpenedReply | undefined> {
+export async function openReply(side: MessageSide, call: Call, reply: Reply): Promise<OpenedReply | undefined> {
   if (reply.body === undefined) return undefined;
   // A server's own reply is not held to the limit on what it receives.
   const body = new Body(reply.body, side.name === "server" ? Infinity : side.limits?.maxBytes);
@@ -49,7 +49,7 @@ interface OpenedReply extends Opened {
   readonly wasFault: boolean;
 }
 
-async function open(side: Reading, body: Body, type: string, blame: (error: unknown) => unknown): Promise<Opened> {
+async function open(side: MessageSide, body: Body, type: string, blame: (error: unknown) => unknown): Promise<Opened> {
   const parcel = await openParcel(body, type).catch((error) => {
     throw blame(error);
   });
@@ -61,7 +61,7 @@ async function open(side: Reading, body: Body, type: string, blame: (error: unkn
   }
 }
 
-function unreadableRequest({ name }: Reading): (error: unknown) => unknown {
+function unreadableRequest({ name }: MessageSide): (error: unknown) => unknown {
   return (cause) => {
     const error = asMessageFault(cause);
     if (error instanceof Fault || name === "client") return error;

@@ -1,6 +1,6 @@
 /** Gets the envelope out of a message and another back in, while its attachments pass through unread. */
 import { Buffer } from "node:buffer";
-import { type Body, type BodySource, type Content, Fault } from "@castile/kernel";
+import { type Body, type Content, Fault } from "@castile/kernel";
 import { decodeXml } from "@castile/xml";
 import { badMessage } from "../fault.ts";
 import { boundaryOf, isRoot } from "../message/unpack.ts";
@@ -18,7 +18,7 @@ export interface Parcel {
   discard(): void;
 }
 
-type Source = Exclude<BodySource, Request | string>;
+type Source = Uint8Array | ReadableStream<Uint8Array> | (() => ReadableStream<Uint8Array>);
 
 /** A body that is known to be this small is not worth streaming. */
 const SMALL_BYTES = 1024 * 1024;

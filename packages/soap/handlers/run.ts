@@ -4,7 +4,7 @@ import { statusFor } from "../server/status.ts";
 import type { SoapVersion } from "../version.ts";
 import type { HandlerContext, OwnReply, PortInfo, SoapHandler } from "./handler.ts";
 import { EditableMessage, enveloped } from "./message.ts";
-import { type Opened, openReply, openRequest, type Reading, repackedReply, repackRequest } from "./opening.ts";
+import { type MessageSide, type Opened, openReply, openRequest, repackedReply, repackRequest } from "./opening.ts";
 
 /** The handlers for one port, in the order that a request meets them. */
 export interface Chain {
@@ -13,7 +13,7 @@ export interface Chain {
 }
 
 /** What differs between a client and a server. */
-export interface Side extends Reading {
+export interface Side extends MessageSide {
   readonly next: Handler;
   chainFor(request: Opened, call: Call): Chain;
   /** A server makes a reply of an error, which the handlers before it then see. A client throws it on. */

@@ -1,7 +1,7 @@
 /** SOAP with Attachments: the parts that travel beside an envelope, and not as values in it. */
-import type { AttachmentPart } from "@castile/wsdl";
+import type { AttachmentPart } from "@castile/wsdl/internal";
 import { XsdError } from "@castile/xsd";
-import { didYouMean, oneOf } from "@castile/xsd/model";
+import { didYouMean, oneOf } from "@castile/xsd/internal";
 import { USED_STREAM } from "../mime/chunks.ts";
 import { parseMediaType, unfitCharset } from "../mime/media_type.ts";
 import { bareId, type MimePart } from "../mime/multipart.ts";

@@ -1,8 +1,9 @@
 /** Single messages to and from values, with no server and no client. */
-import type { Message, PortOperation } from "@castile/wsdl";
+import type { PortOperation } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import type { Warning } from "@castile/xsd";
 import { XsdError } from "@castile/xsd";
-import { expandedName, Prefixes, sampleOf } from "@castile/xsd/model";
+import { expandedName, Prefixes, sampleOf } from "@castile/xsd/internal";
 import { badMessage, type SoapFault } from "../fault.ts";
 import { parseMediaType } from "../mime/media_type.ts";
 import { type Attachment, type AttachmentInput, DEFAULT_MAX_BYTES } from "../types.ts";

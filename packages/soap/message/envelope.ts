@@ -1,5 +1,5 @@
 import { type XmlLimits, XmlReader } from "@castile/xml";
-import { expandedName, type QualifiedName, SOAP11_ENCODING } from "@castile/xsd/model";
+import { expandedName, type QualifiedName, SOAP11_ENCODING } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import { type SoapVersion, versionByNamespace } from "../version.ts";
 import type { Unpacked } from "./unpack.ts";

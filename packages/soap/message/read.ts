@@ -1,8 +1,8 @@
 import { Fault } from "@castile/kernel";
-import type { Message, Part } from "@castile/wsdl";
+import type { Message, Part } from "@castile/wsdl/internal";
 import { readTree, stringifyXml, XmlError, type XmlReader } from "@castile/xml";
 import { type Warning, XsdError } from "@castile/xsd";
-import { expandedName, type MessageReadOptions, type Schemas, ValueReader } from "@castile/xsd/model";
+import { expandedName, type MessageReadOptions, type Schemas, ValueReader } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import type { MimePart } from "../mime/multipart.ts";
 import { DEFAULT_MAX_ATTACHMENT_BYTES, DEFAULT_MAX_BYTES } from "../types.ts";

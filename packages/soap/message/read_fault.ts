@@ -1,7 +1,7 @@
-import type { DeclaredFault } from "@castile/wsdl";
+import type { DeclaredFault } from "@castile/wsdl/internal";
 import { XML_NAMESPACE, type XmlReader } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { expandedName, XSI_NAMESPACE } from "@castile/xsd/model";
+import { expandedName, XSI_NAMESPACE } from "@castile/xsd/internal";
 import { SoapFault, type SoapFaultOptions } from "../fault.ts";
 import type { HeaderValues } from "../types.ts";
 import { toPayload } from "./envelope.ts";

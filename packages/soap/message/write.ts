@@ -1,4 +1,4 @@
-import type { Message, Part } from "@castile/wsdl";
+import type { Message, Part } from "@castile/wsdl/internal";
 import { parseXml, stringifyXml, type XmlElement, XmlError } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
 import {
@@ -10,7 +10,7 @@ import {
   type Schemas,
   SOAP12_ENCODING,
   ValueWriter,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { type Chunk, joinChunks, type JoinedChunks, USED_STREAM } from "../mime/chunks.ts";
 import { quoted } from "../mime/media_type.ts";
 import { type OutgoingPart, writeRelated } from "../mime/related.ts";

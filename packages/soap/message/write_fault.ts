@@ -1,8 +1,9 @@
 import type { Fault } from "@castile/kernel";
 import type { PortOperation } from "@castile/wsdl";
-import { escapeAttribute, escapeText, isLocalName, type XmlElement } from "@castile/xml";
+import { escapeAttribute, escapeText, type XmlElement } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { XsdError } from "@castile/xsd";
-import { didYouMean, expandedName, parseExpandedName, type QualifiedName } from "@castile/xsd/model";
+import { didYouMean, expandedName, parseExpandedName, type QualifiedName } from "@castile/xsd/internal";
 import { SoapFault } from "../fault.ts";
 import { SOAP_11, SOAP_12, type SoapVersion, versionByNamespace } from "../version.ts";
 import { type MessageWriter, treesText, type WrittenMessage } from "./write.ts";

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { Content } from "@castile/kernel";
-import type { BinaryContent } from "@castile/xsd/model";
+import type { BinaryContent } from "@castile/xsd/internal";
 
 /** A piece of a body: text, binary content, or binary content to be spelled in base64 or hex as it passes. */
 export type Chunk = string | BinaryContent | { readonly spell: "base64" | "hex"; readonly content: BinaryContent };

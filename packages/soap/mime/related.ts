@@ -1,5 +1,5 @@
 /** Writes `multipart/related` bodies (RFC 2387). */
-import type { BinaryContent } from "@castile/xsd/model";
+import type { BinaryContent } from "@castile/xsd/internal";
 import { type Chunk, joinChunks, type JoinedChunks } from "./chunks.ts";
 import { quoted } from "./media_type.ts";
 

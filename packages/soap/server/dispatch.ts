@@ -1,7 +1,8 @@
 import { type AddedOperation, type Call, Key, type ServedOperation } from "@castile/kernel";
-import type { Message, PortOperation } from "@castile/wsdl";
+import type { PortOperation } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import { XsdError } from "@castile/xsd";
-import { didYouMean, expandedName, oneOf, type QualifiedName, XSI_NAMESPACE } from "@castile/xsd/model";
+import { didYouMean, expandedName, oneOf, type QualifiedName, XSI_NAMESPACE } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import { type Envelope, toPayload } from "../message/envelope.ts";
 

@@ -1,8 +1,8 @@
 import { decompressRequest } from "@castile/http";
 import { andThen, type Call, type Endpoint, Fault, Key, type Maybe, type Plugin, type Reply } from "@castile/kernel";
-import type { Message } from "@castile/wsdl";
+import type { Message } from "@castile/wsdl/internal";
 import type { XmlElement } from "@castile/xml";
-import { expandedName, Prefixes, type Schemas } from "@castile/xsd/model";
+import { expandedName, Prefixes, type Schemas } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import { encodeWith } from "../message/codec.ts";
 import { Envelope } from "../message/envelope.ts";

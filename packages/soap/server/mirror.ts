@@ -2,7 +2,7 @@ import { Fault } from "@castile/kernel";
 import { type Contract, type PortOperation, unpackWsdl } from "@castile/wsdl";
 import { childElements, parseXml, stringifyXml, type XmlElement, type XmlNode } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { WSDL_NAMESPACE } from "@castile/xsd/model";
+import { WSDL_NAMESPACE } from "@castile/xsd/internal";
 
 const OPPOSITES = new Map([["input", "output"], ["output", "input"]]);
 

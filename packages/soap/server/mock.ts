@@ -1,7 +1,7 @@
 import { type Clock, Fault, systemClock } from "@castile/kernel";
 import type { Contract, PortOperation } from "@castile/wsdl";
 import { XsdError } from "@castile/xsd";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import { sampleMessage } from "../message/codec.ts";
 import type { Handlers, OperationContext } from "./context.ts";
 import { isBegunByServer } from "./mirror.ts";

@@ -1,4 +1,4 @@
-import type { AttachmentPart } from "@castile/wsdl";
+import type { AttachmentPart } from "@castile/wsdl/internal";
 import { parseMediaType } from "../mime/media_type.ts";
 import type { AttachmentInput } from "../types.ts";
 

@@ -1,7 +1,8 @@
 /** What a mock does for chosen inputs. Rules often come from a file, so nothing about their shape is taken on trust. */
-import type { Message, Part, PortOperation } from "@castile/wsdl";
-import { isLocalName } from "@castile/xml";
-import { didYouMean, expandedName, oneOf, parseExpandedName, sampleOf } from "@castile/xsd/model";
+import type { PortOperation } from "@castile/wsdl";
+import type { Message, Part } from "@castile/wsdl/internal";
+import { isLocalName } from "@castile/xml/internal";
+import { didYouMean, expandedName, oneOf, parseExpandedName, sampleOf } from "@castile/xsd/internal";
 import { SoapFault } from "../fault.ts";
 import type { OperationContext } from "./context.ts";
 import { invalid, isProperties, type Matcher, RuleValues } from "./mock_values.ts";

@@ -16,7 +16,7 @@ import {
   type Type,
   ValueReader,
   ValueWriter,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { DEFAULT_MAX_BYTES } from "../types.ts";
 
 /** Whether a value from a request is one that a rule asks for. */

@@ -4,7 +4,7 @@ import { type Call, type Endpoint, Fault, Key, type Plugin, principal } from "@c
 import type { Reply, ServedOperation } from "@castile/kernel";
 import type { PortOperation } from "@castile/wsdl";
 import { readTree, type XmlElement, type XmlNode } from "@castile/xml";
-import { expandedName, Prefixes, Schemas } from "@castile/xsd/model";
+import { expandedName, Prefixes, Schemas } from "@castile/xsd/internal";
 import { badMessage } from "../fault.ts";
 import { receivedAttachment } from "../message/attachments.ts";
 import { Envelope, toPayload, unexpected } from "../message/envelope.ts";

@@ -1,7 +1,7 @@
 /** What every SOAP endpoint refuses, whether it decodes its messages or not. */
 import { type Call, Fault } from "@castile/kernel";
 import { escapeAttribute, readTree, textOf } from "@castile/xml";
-import { parseExpandedName, type QualifiedName } from "@castile/xsd/model";
+import { parseExpandedName, type QualifiedName } from "@castile/xsd/internal";
 import { badMessage, SoapFault } from "../fault.ts";
 import type { HeaderBlock } from "../message/envelope.ts";
 import { type MediaType, parseMediaType } from "../mime/media_type.ts";

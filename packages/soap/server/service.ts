@@ -1,6 +1,6 @@
 import { type Endpoint, Fault, type Plugin, selects } from "@castile/kernel";
 import { type Contract, type Port, type PortOperation, publishWsdl } from "@castile/wsdl";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import type { OperationMap, UntypedOperations } from "../types.ts";
 import type { Handlers } from "./context.ts";
 import type { SoapOperation } from "./dispatch.ts";

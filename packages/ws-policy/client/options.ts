@@ -2,13 +2,13 @@ import type { ClientOptions } from "@castile/soap";
 import type { KeyFile, Sending, WsSecurityOptions } from "@castile/ws-security";
 
 /** What a client has to prove itself with. Each is used only where the policy asks for it. */
-export interface Credentials extends Pick<WsSecurityOptions, "key" | "certificate" | "passphrase"> {
+export interface Credentials extends Pick<WsSecurityOptions, "key" | "cert" | "passphrase"> {
   /** For a UsernameToken, with `password`. */
   username?: string;
   password?: string;
   /** The service's own certificate, to encrypt requests to. */
-  serverCertificate?: KeyFile;
-  /** Who may sign replies: certificates, or their authorities. Defaults to `serverCertificate`. */
+  serverCert?: KeyFile;
+  /** Who may sign replies: certificates, or their authorities. Defaults to `serverCert`. */
   trust?: KeyFile | readonly KeyFile[];
   saml?: Sending["saml"];
 }

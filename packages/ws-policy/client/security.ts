@@ -13,11 +13,11 @@ const LACKS = {
   user:
     "a username and a password: give credentials.username and credentials.password (--wss-user on the command line)",
   saml: "a SAML 2 assertion: give credentials.saml",
-  key: "your private key and its certificate: give credentials.key and credentials.certificate " +
+  key: "your private key and its certificate: give credentials.key and credentials.cert " +
     "(--wss-key and --wss-cert on the command line)",
-  serverCertificate: "the service's certificate, to encrypt to: give credentials.serverCertificate " +
+  serverCert: "the service's certificate, to encrypt to: give credentials.serverCert " +
     "(--wss-encrypt-to on the command line)",
-  trust: "the certificate that signs replies: give credentials.serverCertificate or credentials.trust " +
+  trust: "the certificate that signs replies: give credentials.serverCert or credentials.trust " +
     "(--wss-trust on the command line)",
 };
 
@@ -29,8 +29,9 @@ export function securitySetup(requirements: Requirements, given: PolicyOptions):
   const { send } = options;
 
   if (usernameToken) {
-    const { username: name, password } = credentials;
-    const user = send.usernameToken ?? (name !== undefined && password !== undefined ? { name, password } : undefined);
+    const { username, password } = credentials;
+    const user = send.usernameToken ??
+      (username !== undefined && password !== undefined ? { username, password } : undefined);
     if (user) send.usernameToken = { ...user, digest: usernameToken === "digest" || send.usernameToken?.digest };
     else lacks.push(LACKS.user);
   }
@@ -53,16 +54,16 @@ function protect(options: Options, requirements: Asymmetric, { credentials = {} 
   const verifies = Boolean(reply.signed || (binding.serverSigns && timestamp));
   const tokens = requirements.encryptTokens ?? (signs ? binding.encryptSignature : undefined);
   const encrypts = Boolean(request.encrypted || tokens);
-  const serverCertificate = send.encrypt?.to ?? credentials.serverCertificate;
-  const trust = demand.signature?.trust ?? credentials.trust ?? serverCertificate;
+  const serverCert = send.encrypt?.to ?? credentials.serverCert;
+  const trust = demand.signature?.trust ?? credentials.trust ?? serverCert;
   const { hashes, cipher, lacks } = algorithmsOf(binding, options, {
     isSigned: signs || verifies,
     isEncrypted: encrypts || reply.encrypted !== undefined,
   });
 
   if ((signs || reply.encrypted) && !options.key) {
-    const { key, certificate, passphrase } = credentials;
-    if (key) Object.assign(options, { key, certificate, passphrase });
+    const { key, cert, passphrase } = credentials;
+    if (key) Object.assign(options, { key, cert, passphrase });
     else lacks.push(LACKS.key);
   }
   if (signs) {
@@ -76,15 +77,15 @@ function protect(options: Options, requirements: Asymmetric, { credentials = {} 
     send.sign = { ...wanted, token, ...send.sign && { body: true }, ...own };
     send.timestamp ??= timestamp;
   }
-  if (encrypts && serverCertificate) {
+  if (encrypts && serverCert) {
     const { encryptBeforeSigning: beforeSigning, serverDecrypts } = binding;
     if (tokens && beforeSigning) lacks.push("EncryptBeforeSigning with encrypted tokens, which is unsupported");
     const wanted = { body: false, ...request.encrypted, ...serverDecrypts, cipher, tokens, beforeSigning };
-    send.encrypt = { ...wanted, ...send.encrypt && { body: true }, ...defined(send.encrypt), to: serverCertificate };
-  } else if (encrypts) lacks.push(LACKS.serverCertificate);
+    send.encrypt = { ...wanted, ...send.encrypt && { body: true }, ...defined(send.encrypt), to: serverCert };
+  } else if (encrypts) lacks.push(LACKS.serverCert);
   if (verifies && trust) {
     // A reply may name its signer's certificate without carrying it.
-    const wanted = { body: false, ...reply.signed, known: serverCertificate };
+    const wanted = { body: false, ...reply.signed, known: serverCert };
     demand.signature = { ...wanted, ...demand.signature && { body: true }, ...defined(demand.signature), trust };
     demand.timestamp ||= timestamp;
   } else if (verifies) lacks.push(LACKS.trust);

@@ -6,7 +6,7 @@ import { addressing } from "@castile/ws-addressing";
 import { reliableMessaging } from "@castile/ws-reliable";
 import { wsSecurity } from "@castile/ws-security";
 import { XsdError } from "@castile/xsd";
-import { didYouMean } from "@castile/xsd/model";
+import { didYouMean } from "@castile/xsd/internal";
 import { policyOf } from "../read/subjects.ts";
 import { type Choice, choose, hasPlugin, lackOfTls, unmet } from "./choice.ts";
 import type { Credentials, PolicyOptions } from "./options.ts";
@@ -15,9 +15,9 @@ const CREDENTIALS: Record<keyof Credentials, true> = {
   username: true,
   password: true,
   key: true,
-  certificate: true,
+  cert: true,
   passphrase: true,
-  serverCertificate: true,
+  serverCert: true,
   trust: true,
   saml: true,
 };

@@ -69,8 +69,8 @@ Deno.test("an asymmetric binding is met with a key and the service's certificate
 }, async () => {
   const { shop, bank, ca } = await keys();
   const parts = { input: policy(sample.SIGNED, sample.ENCRYPTED), output: policy(sample.SIGNED, sample.ENCRYPTED) };
-  const demand = { signature: { trust: ca.certificate }, encryption: true };
-  const credentials = { ...shop, serverCertificate: bank.certificate };
+  const demand = { signature: { trust: ca.cert }, encryption: true };
+  const credentials = { ...shop, serverCert: bank.cert };
   const service = await vault({ ...bank, demand, send: { sign: true, encrypt: { to: "signer" } } });
   const policies = { binding: policy(sample.asymmetric(GCM)), ...parts };
   const { client, sent } = await clientFor(service, policies, { credentials });

@@ -1,6 +1,6 @@
 /** Expands a policy's operators, references and optional assertions into a plain list of alternatives. */
 import { XML_NAMESPACE } from "@castile/xml";
-import { linkedDocuments, type SourceDocument, type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/model";
+import { linkedDocuments, type SourceDocument, type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/internal";
 import { POLICY_NAMESPACES, WSU } from "../namespaces.ts";
 
 export interface Assertion {

@@ -1,5 +1,5 @@
 import type { Protection } from "@castile/soap";
-import { expandedName } from "@castile/xsd/model";
+import { expandedName } from "@castile/xsd/internal";
 import { PREFIXES } from "../namespaces.ts";
 import { type Alternative, type Assertion, isMarked } from "./normal_form.ts";
 import type { Requirements } from "./requirements.ts";

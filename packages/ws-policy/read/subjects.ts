@@ -1,6 +1,6 @@
 /** Gathers the policies that bear on a port or an operation. */
 import type { Port, PortOperation } from "@castile/wsdl";
-import { type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/model";
+import { type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/internal";
 import { WSAW } from "../namespaces.ts";
 import { requirementsOf } from "./assertions.ts";
 import { type Alternative, attachedTo, combined, isPolicyElement, isTrue } from "./normal_form.ts";

@@ -1,6 +1,6 @@
 /** Puts policies into the bindings of a WSDL document. */
 import { childElements, element, parseXml, stringifyXml, type XmlElement, type XmlNode } from "@castile/xml";
-import { WSDL_NAMESPACE } from "@castile/xsd/model";
+import { WSDL_NAMESPACE } from "@castile/xsd/internal";
 import { WSP, WSU } from "../namespaces.ts";
 import type { Assertions } from "./assertions.ts";
 

@@ -39,8 +39,8 @@ Deno.test("a client given only ?wsdl and its credentials passes a service's WS-S
 }, async () => {
   const { shop, bank, ca } = await keys();
   const usernameToken = { users: [{ name: "ines", password: "sésame" }] };
-  const signature = { trust: ca.certificate };
-  const credentials = { ...shop, serverCertificate: bank.certificate, username: "ines", password: "sésame" };
+  const signature = { trust: ca.cert };
+  const credentials = { ...shop, serverCert: bank.cert, username: "ines", password: "sésame" };
   for (
     const options of [
       { demand: { usernameToken, timestamp: true } },

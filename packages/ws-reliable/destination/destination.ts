@@ -1,8 +1,10 @@
 /** A server's layers: one on the wire, for the headers, and one that runs once the caller is signed in. */
 import { type AddedOperation, type Call, type Endpoint, Fault, type Handler, Key, type Reply } from "@castile/kernel";
-import { checkRequest, claimedBy, definitionOf, editReply, editRequest } from "@castile/soap/extension";
+import { definitionOf, editReply, editRequest } from "@castile/soap/extension";
+import { checkRequest, claimedBy } from "@castile/soap/internal";
 import type { OpenMessage } from "@castile/soap/extension";
-import { ANONYMOUS, answerEarly, propertiesToSend, receivedProperties } from "@castile/ws-addressing";
+import { ANONYMOUS, propertiesToSend, receivedProperties } from "@castile/ws-addressing";
+import { answerEarly } from "@castile/ws-addressing/internal";
 import type { Settings } from "../options.ts";
 import { SequenceFault } from "../protocol/faults.ts";
 import { addHeaders, type Numbered, takeHeaders } from "../protocol/headers.ts";

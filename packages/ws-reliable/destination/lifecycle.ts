@@ -1,11 +1,12 @@
 /** The protocol's own operations, which a server answers once the caller is signed in. */
 import type { Call, Fault, Reply } from "@castile/kernel";
-import { ANONYMOUS, maySendTo, newMessageId, NONE, propertiesToSend, readReference } from "@castile/ws-addressing";
+import { ANONYMOUS, NONE, propertiesToSend, readReference } from "@castile/ws-addressing";
+import { maySendTo, newMessageId } from "@castile/ws-addressing/internal";
 import { receivedProperties, writeReference } from "@castile/ws-addressing";
 import type { XmlElement } from "@castile/xml";
 import type { Settings } from "../options.ts";
 import { SequenceFault } from "../protocol/faults.ts";
-import { child, envelope, expires, expiresMsIn, identifier, identifierIn, invalid } from "../protocol/xml.ts";
+import { child, envelope, expires, identifier, identifierIn, invalid, lifetimeMsIn } from "../protocol/xml.ts";
 import { optionalChild, rm, WSRM } from "../protocol/xml.ts";
 import { markHandled, type Sequence, type Sequences } from "./sequences.ts";
 import { dropAcknowledged, ownerOf, tryAgain, unknownSequence, type Visit, visit } from "./visit.ts";
@@ -39,7 +40,11 @@ export class Lifecycle {
     if (JSON.stringify(acksTo).length > LARGEST_ACKS_TO) throw refusal("wsrm:AcksTo is too large to keep");
     const offer = optionalChild(request, "Offer");
     const offeredId = offer && identifierIn(offer);
-    const lifetimeMs = Math.min(expiresMsIn(request), offer ? expiresMsIn(offer) : Infinity, this.#settings.expiresMs);
+    const lifetimeMs = Math.min(
+      lifetimeMsIn(request),
+      offer ? lifetimeMsIn(offer) : Infinity,
+      this.#settings.lifetimeMs,
+    );
     const { messageId: createdBy, to, version } = call.get(receivedProperties) ?? {};
     const owner = ownerOf(call);
 

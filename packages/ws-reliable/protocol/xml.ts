@@ -62,7 +62,7 @@ export function numberFrom(text: string | undefined, place: string): number {
 }
 
 /** `Infinity` where it is absent or zero, which both mean never. */
-export function expiresMsIn(parent: XmlElement): number {
+export function lifetimeMsIn(parent: XmlElement): number {
   const found = optionalChild(parent, "Expires");
   const text = found ? textOf(found).trim() : "PT0S";
   const parts = DURATION.exec(text);

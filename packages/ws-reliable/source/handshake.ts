@@ -6,9 +6,9 @@ import type { Settings } from "../options.ts";
 import type { ReliableHeaders } from "../protocol/headers.ts";
 import {
   expires,
-  expiresMsIn,
   identifier,
   identifierIn,
+  lifetimeMsIn,
   optionalChild,
   rm,
   type SoapVersion,
@@ -36,7 +36,7 @@ export function requestSequence(
   const anonymous = (local: string): XmlElement =>
     writeReference({ address: ANONYMOUS }, { name: `{${WSRM}}${local}` });
   const offer = rm("Offer", [identifier(proposal.offeredId), anonymous("Endpoint")]);
-  const payload = rm("CreateSequence", [anonymous("AcksTo"), expires(settings.expiresMs), offer]);
+  const payload = rm("CreateSequence", [anonymous("AcksTo"), expires(settings.lifetimeMs), offer]);
   return link.signal("CreateSequence", soap, { payload, messageId: proposal.messageId });
 }
 
@@ -57,7 +57,7 @@ export function grantedSequence(
     id: identifierIn(payload),
     offeredId: optionalChild(payload, "Accept") && proposal.offeredId,
     soap,
-    retiresAt: proposal.madeAt + Math.min(expiresMsIn(payload), settings.expiresMs) * USED_LIFETIME,
+    retiresAt: proposal.madeAt + Math.min(lifetimeMsIn(payload), settings.lifetimeMs) * USED_LIFETIME,
     usedAt: settings.clock.now(),
     lastNumber: 0,
     numbers: new Map(),

@@ -2,7 +2,8 @@
 import { type Call, Fault, type Handler } from "@castile/kernel";
 import type { RawSender } from "@castile/soap";
 import { definitionOf, editRequest } from "@castile/soap/extension";
-import { newMessageId, propertiesToSend } from "@castile/ws-addressing";
+import { propertiesToSend } from "@castile/ws-addressing";
+import { newMessageId } from "@castile/ws-addressing/internal";
 import type { Settings } from "../options.ts";
 import { Link } from "./link.ts";
 import type { MessageFacts } from "./outbox.ts";

@@ -1,6 +1,6 @@
 /** A client's messages to one address: takes them in, and keeps a sequence going for as long as any is left. */
 import { type Call, Fault, type Reply } from "@castile/kernel";
-import { newMessageId } from "@castile/ws-addressing";
+import { newMessageId } from "@castile/ws-addressing/internal";
 import type { Settings } from "../options.ts";
 import { isOutage } from "../storage.ts";
 import { doze, Turns } from "../waiting.ts";

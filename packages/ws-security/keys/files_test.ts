@@ -12,8 +12,8 @@ const test = (name, body) => Deno.test(name, { ignore: lacks("openssl") }, body)
 const passphrase = "sésame 🙂";
 
 /** What an openssl command makes of the files `key`, `pem` and `ca`. */
-async function saved(line, { key, certificate }, secret = passphrase) {
-  return inFolder({ key, pem: certificate, ca: (await keys()).ca.certificate }, async (folder) => {
+async function saved(line, { key, cert }, secret = passphrase) {
+  return inFolder({ key, pem: cert, ca: (await keys()).ca.cert }, async (folder) => {
     const locking = /^(pkcs8|pkcs12|rsa)/.test(line) ? ["-passout", `pass:${secret}`] : [];
     await run("openssl", [...line.split(" "), ...locking, "-out", "out"], folder);
     return Deno.readFileSync(`${folder}/out`);
@@ -21,7 +21,7 @@ async function saved(line, { key, certificate }, secret = passphrase) {
 }
 
 async function signerOf(options, trust) {
-  const service = await vault({ demand: { signature: { trust: trust ?? (await keys()).ca.certificate } } });
+  const service = await vault({ demand: { signature: { trust: trust ?? (await keys()).ca.cert } } });
   await service.accepts(await request({ ...options, send: { sign: true } }));
   return service.seen[0].principal.name;
 }
@@ -52,10 +52,10 @@ test("a PKCS #12 file or one PEM file gives both the key and its certificate", a
     assertEquals(await signerOf({ key: await saved(line + how, shop), passphrase }), "shop");
   }
   assertEquals(await signerOf({ key: await saved(line, kiosk, "") }), "kiosk");
-  assertEquals(await signerOf({ key: kiosk.certificate + kiosk.key }), "kiosk");
+  assertEquals(await signerOf({ key: kiosk.cert + kiosk.key }), "kiosk");
   assertThrows(() => wsSecurity({ key: kiosk.key }), Fault, "needs its certificate");
   assertThrows(
-    () => wsSecurity({ key: shop.key + shop.certificate + kiosk.key + kiosk.certificate }),
+    () => wsSecurity({ key: shop.key + shop.cert + kiosk.key + kiosk.cert }),
     Fault,
     "several",
   );
@@ -88,7 +88,7 @@ test("certificates to trust are read from PKCS #7 and from openssl's trusted for
 
 test("a key on P-521 signs with the defaults, and a certificate that has expired gets a warning", async () => {
   const pair = await issue("/CN=long", { kind: "-newkey ec -pkeyopt ec_paramgen_curve:P-521" });
-  assertEquals(await signerOf(pair, pair.certificate), "long");
+  assertEquals(await signerOf(pair, pair.cert), "long");
   const warnings = [];
   const clock = { now: () => Date.now() + 9 * 86_400_000 };
   wsSecurity({ ...pair, clock, onWarning: ({ message }) => warnings.push(message.includes("expired at")) });

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { Fault } from "@castile/kernel";
-import { idsNamedBy, type SoapVersion, versionByNamespace } from "@castile/soap/extension";
-import { isBlank, XML_NAMESPACE } from "@castile/xml";
+import { idsNamedBy, type SoapVersion, versionByNamespace } from "@castile/soap/internal";
+import { XML_NAMESPACE } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import { SECURITY_NAMESPACES, WSSE, WSU, XOP } from "../names.ts";
 import type { WsSecurityOptions } from "../options.ts";
 import { quote, Refusal } from "../refusal.ts";

@@ -1,13 +1,13 @@
 /** Takes an envelope and its attachments out of a body, and puts others back. */
 import { Buffer } from "node:buffer";
-import type { Body, BodySource } from "@castile/kernel";
-import { type MimePart, openParcel, parseMediaType, quoted, unpack, writeRelated } from "@castile/soap/extension";
+import type { Body, Content } from "@castile/kernel";
+import { type MimePart, openParcel, parseMediaType, quoted, unpack, writeRelated } from "@castile/soap/internal";
 
 export type Attachment = MimePart<Uint8Array>;
 
 export interface Packed {
   readonly contentType: string;
-  readonly source: Exclude<BodySource, Request>;
+  readonly source: Content | (() => ReadableStream<Uint8Array>);
 }
 
 export interface Packaging {

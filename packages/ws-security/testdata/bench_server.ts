@@ -30,7 +30,7 @@ if (way === "rsa") {
   const store = { compareAndSet: (key, ...rest) => memory.compareAndSet([...key, `${calls++}`], ...rest) };
   const contract = await loadWsdl(new URL(wsdl));
   const service = (path, encrypt) => {
-    const demand = { signature: { trust: ca.certificate }, encryption: encrypt !== undefined };
+    const demand = { signature: { trust: ca.cert }, encryption: encrypt !== undefined };
     const security = wsSecurity({ ...bank, send: { sign: true, encrypt }, demand, store, maxAgeMs: 3_600_000 });
     return soapService(contract, { EchoOrder: (input) => input }, { path, plugins: [security] });
   };

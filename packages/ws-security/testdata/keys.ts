@@ -1,9 +1,9 @@
-/** Keys and certificates that openssl makes for this run. Each is `{ key, certificate }`, as `wsSecurity()` takes them. */
+/** Keys and certificates that openssl makes for this run. Each is `{ key, cert }`, as `wsSecurity()` takes them. */
 import { run } from "#dev/peers.ts";
 
 interface Pair {
   key: string;
-  certificate: string;
+  cert: string;
 }
 
 interface Issuing {
@@ -30,12 +30,12 @@ export async function inFolder<T>(files: Record<string, string>, use: (folder: s
 
 /** With no `issuer` it signs itself, and openssl marks it as an authority. */
 export function issue(subject: string, { issuer, kind = EC, days = 2, more = issuer ? LEAF : "" }: Issuing = {}) {
-  const files = { "ca.key": issuer?.key ?? "", "ca.pem": issuer?.certificate ?? "" };
+  const files = { "ca.key": issuer?.key ?? "", "ca.pem": issuer?.cert ?? "" };
   return inFolder(files, async (folder) => {
     const line = `req -x509 -utf8 -days ${days} -out pem ${kind} -nodes -keyout key ` +
       `${issuer ? "-CA ca.pem -CAkey ca.key" : ""} ${more}`;
     await run("openssl", [...line.trim().split(/ +/), "-subj", subject], folder);
-    return { key: Deno.readTextFileSync(`${folder}/key`), certificate: Deno.readTextFileSync(`${folder}/pem`) };
+    return { key: Deno.readTextFileSync(`${folder}/key`), cert: Deno.readTextFileSync(`${folder}/pem`) };
   });
 }
 

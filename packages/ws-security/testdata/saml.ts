@@ -14,7 +14,7 @@ export function unsignedAssertion({
   conditions = "<AudienceRestriction><Audience>urn:test:vault</Audience></AudienceRestriction>",
 } = {}) {
   const key = holder && '<KeyInfo xmlns="http://www.w3.org/2000/09/xmldsig#"><X509Data><X509Certificate>' +
-      `${holder.certificate.replace(/-----.*-----/g, "")}</X509Certificate></X509Data></KeyInfo>`;
+      `${holder.cert.replace(/-----.*-----/g, "")}</X509Certificate></X509Data></KeyInfo>`;
   return `<Assertion xmlns="urn:oasis:names:tc:SAML:2.0:assertion" xmlns:xs="http://www.w3.org/2001/XMLSchema"
     xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" ID="${id}" Version="2.0" IssueInstant="${at(0)}">
   <Issuer>https://id.example</Issuer>
@@ -38,8 +38,8 @@ export function unsignedAssertion({
 </Assertion>`;
 }
 
-export function assertion({ key, certificate }, options) {
-  return inFolder({ key, certificate, xml: unsignedAssertion(options) }, (folder) => {
-    return run("xmlsec1", ["--sign", "--privkey-pem", "key,certificate", ...ID_ATTRIBUTE, "xml"], folder);
+export function assertion({ key, cert }, options) {
+  return inFolder({ key, cert, xml: unsignedAssertion(options) }, (folder) => {
+    return run("xmlsec1", ["--sign", "--privkey-pem", "key,cert", ...ID_ATTRIBUTE, "xml"], folder);
   });
 }

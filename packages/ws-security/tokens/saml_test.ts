@@ -11,7 +11,7 @@ const [issuer, holder, other] = ignore
   ? []
   : await Promise.all(["/CN=id", "/CN=holder", "/CN=other"].map((name) => issue(name)));
 const guarded = (saml, demand) =>
-  vault({ demand: { saml: { trust: issuer.certificate, audience: "urn:test:vault", ...saml }, ...demand } });
+  vault({ demand: { saml: { trust: issuer.cert, audience: "urn:test:vault", ...saml }, ...demand } });
 const carrying = (saml, signer, sign = true) => request({ ...signer, send: { saml, sign: signer && sign } });
 
 test("an assertion that xmlsec1 signed gives the principal, and xmlsec1 still verifies it as it was sent", async () => {
@@ -29,7 +29,7 @@ test("an assertion that xmlsec1 signed gives the principal, and xmlsec1 still ve
   });
   const verify = (xml) =>
     inFolder(
-      { xml, pem: issuer.certificate },
+      { xml, pem: issuer.cert },
       (folder) => run("xmlsec1", ["--verify", "--trusted-pem", "pem", ...ID_ATTRIBUTE, "xml"], folder),
     );
   await verify(sent);
@@ -100,7 +100,7 @@ test("holder-of-key needs the body signed by the key in the assertion", async ()
   await service.refuses(await carrying(text), "bad-assertion");
   await service.refuses(await carrying(text, holder, { body: false }), "bad-assertion");
   await service.refuses(await carrying(text, other), "untrusted-certificate");
-  await (await guarded({}, { signature: { trust: other.certificate } })).refuses(
+  await (await guarded({}, { signature: { trust: other.cert } })).refuses(
     await carrying(text, other),
     "bad-assertion",
   );
@@ -108,7 +108,7 @@ test("holder-of-key needs the body signed by the key in the assertion", async ()
 
 test("sender-vouches needs a trusted sender to sign the assertion, as does demanding signed tokens", async () => {
   const text = await assertion(issuer, { method: "sender-vouches" });
-  const service = await guarded({}, { signature: { trust: other.certificate } });
+  const service = await guarded({}, { signature: { trust: other.cert } });
   await service.accepts(await carrying(text, other));
   assertEquals([service.seen[0].principal.name, service.seen[0].verified.signer.subject], [
     "ines@tejo.example",
@@ -118,6 +118,6 @@ test("sender-vouches needs a trusted sender to sign the assertion, as does deman
   const added = async (xml) =>
     changed(await carrying(undefined, other), "</wsse:Security>", `${cut(xml, "Assertion")}</wsse:Security>`);
   await service.refuses(await added(text), "bad-assertion");
-  const strict = await guarded({}, { signature: { trust: other.certificate, tokens: true } });
+  const strict = await guarded({}, { signature: { trust: other.cert, tokens: true } });
   await strict.refuses(await added(await assertion(issuer)), "unsigned-part");
 });

@@ -10,9 +10,9 @@ export interface Freshness {
   readonly maxAgeMs: number;
 }
 
-export function timestamp(now: number, ttlMs: number): string {
+export function timestamp(now: number, lifetimeMs: number): string {
   return `<wsu:Timestamp><wsu:Created>${timeText(now)}</wsu:Created>` +
-    `<wsu:Expires>${timeText(now + ttlMs)}</wsu:Expires></wsu:Timestamp>`;
+    `<wsu:Expires>${timeText(now + lifetimeMs)}</wsu:Expires></wsu:Timestamp>`;
 }
 
 /** Gives the time until which a server might take it, and so for which its message must be remembered. */

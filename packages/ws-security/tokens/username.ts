@@ -25,7 +25,10 @@ const LONGEST_NAME = 256;
 const LONGEST_PASSWORD = 1024;
 
 /** A password in text goes alone: a nonce could not protect it, and .NET refuses one. */
-export function usernameToken({ name, password, digest }: NonNullable<Sending["usernameToken"]>, now: number): string {
+export function usernameToken(
+  { username, password, digest }: NonNullable<Sending["usernameToken"]>,
+  now: number,
+): string {
   let proof = `<wsse:Password Type="${PASSWORD_TEXT}">${escapeText(password)}</wsse:Password>`;
   if (digest) {
     const [nonce, created] = [randomBytes(16), timeText(now)];
@@ -33,7 +36,7 @@ export function usernameToken({ name, password, digest }: NonNullable<Sending["u
       `<wsse:Nonce EncodingType="${BASE64}">${nonce.toString("base64")}</wsse:Nonce>` +
       `<wsu:Created>${created}</wsu:Created>`;
   }
-  return `<wsse:UsernameToken><wsse:Username>${escapeText(name)}</wsse:Username>${proof}</wsse:UsernameToken>`;
+  return `<wsse:UsernameToken><wsse:Username>${escapeText(username)}</wsse:Username>${proof}</wsse:UsernameToken>`;
 }
 
 export async function checkUsernameToken(

@@ -9,7 +9,8 @@ const INES = { name: "inês <&>", password: " sésame <&> " };
 const RUI = { name: "rui", password: "guest" };
 const users = [{ ...INES, roles: ["clerk"] }, RUI, { name: "gone", password: "x", disabled: true }];
 const guarded = (options, more) => vault({ demand: { usernameToken: { users } }, ...options }, more);
-const as = (user, options) => request({ send: { usernameToken: user }, ...options });
+const tokenOf = ({ name, ...rest }) => ({ username: name, ...rest });
+const as = (user, options) => request({ send: { usernameToken: tokenOf(user) }, ...options });
 
 Deno.test("a password signs its user in, as text or as a digest, and stays out of the principal", async () => {
   const service = await guarded();
@@ -70,13 +71,13 @@ Deno.test("after ten wrong passwords a name waits out the minute", async () => {
 Deno.test("a timestamp may be off by the skew, and no more", async () => {
   const clock = new FakeClock();
   const service = await vault({ demand: { timestamp: true }, skewMs: 10_000, maxAgeMs: 100_000, clock });
-  const at = (offsetMs, ttlMs) =>
-    request({ send: { timestamp: true, ttlMs }, clock: { now: () => clock.now() + offsetMs } });
-  for (const [offsetMs, ttlMs] of [[10_000], [-10_999, 1000], [-109_999]]) {
-    await service.accepts(await at(offsetMs, ttlMs));
+  const at = (offsetMs, lifetimeMs) =>
+    request({ send: { timestamp: true, lifetimeMs }, clock: { now: () => clock.now() + offsetMs } });
+  for (const [offsetMs, lifetimeMs] of [[10_000], [-10_999, 1000], [-109_999]]) {
+    await service.accepts(await at(offsetMs, lifetimeMs));
   }
-  for (const [offsetMs, ttlMs] of [[10_001], [-11_000, 1000], [-110_000]]) {
-    await service.refuses(await at(offsetMs, ttlMs), "expired");
+  for (const [offsetMs, lifetimeMs] of [[10_001], [-11_000, 1000], [-110_000]]) {
+    await service.refuses(await at(offsetMs, lifetimeMs), "expired");
   }
   const createdAt = async (time) => changed(await at(0), /(?<=<wsu:Created>)[^<]*/, time);
   for (const time of ["2030-01-01T01:00:00+01:00", " 2030-01-01T00:00:00.1234567Z\n", "2030-01-01T00:00:00"]) {
@@ -92,8 +93,8 @@ Deno.test("security-auth's users sign in, and its rules and identify decide what
   const plugins = [security({ rules: [{ operations: ["Knock"], allow: "signed-in" }, { roles: ["clerk"] }] })];
   const demand = { usernameToken: { users: memoryUsers(users) } };
   const service = await vault({ demand }, { plugins });
-  const rui = { send: { usernameToken: { ...RUI, digest: true } } };
-  assertEquals(await service.client({ send: { usernameToken: INES } }).Deposit(DEPOSIT), DEPOSIT);
+  const rui = { send: { usernameToken: tokenOf({ ...RUI, digest: true }) } };
+  assertEquals(await service.client({ send: { usernameToken: tokenOf(INES) } }).Deposit(DEPOSIT), DEPOSIT);
   await service.client(rui).Knock({});
   assertEquals((await service.post(await request(rui))).status, 403);
 
@@ -101,7 +102,7 @@ Deno.test("security-auth's users sign in, and its rules and identify decide what
   const promoting = await vault({ demand, identify }, { plugins });
   await promoting.accepts(await request(rui));
   await assertRejects(
-    () => promoting.client({ send: { usernameToken: INES } }).Deposit(DEPOSIT),
+    () => promoting.client({ send: { usernameToken: tokenOf(INES) } }).Deposit(DEPOSIT),
     SoapFault,
     "authenticated",
   );
@@ -121,7 +122,7 @@ Deno.test("nobody gets in while the users or the store are down", async () => {
 Deno.test("with passwords alone, attachments stream past whatever the size limit", async () => {
   const streaming = { streamAttachments: true, limits: { maxBytes: 10_000 } };
   const service = await guarded({ limits: streaming.limits, send: { timestamp: true } }, streaming);
-  const client = service.client({ send: { usernameToken: INES }, limits: streaming.limits }, streaming);
+  const client = service.client({ send: { usernameToken: tokenOf(INES) }, limits: streaming.limits }, streaming);
   const reply = await client.$exchange("Deposit", { ...DEPOSIT, scan: new Blob([new Uint8Array(300_000)]).stream() });
   assertEquals(reply.body.scan.size, 300_000);
   await reply.release();

@@ -52,7 +52,7 @@ class Activities implements Receiver {
   }
 
   activate(request: Fields): XmlElement {
-    const { maxExpiresMs, maxTransactions, clock } = this.station.settings;
+    const { maxLifetimeMs, maxTransactions, clock } = this.station.settings;
     request.checkAtomic("CannotCreateContext");
     if (request.has("CurrentContext")) {
       throw new ProtocolFault(
@@ -66,10 +66,10 @@ class Activities implements Receiver {
         `The coordinator is at its limit of ${maxTransactions} transactions`,
       );
     }
-    const expiresMs = Math.min(request.expiresMs ?? Infinity, maxExpiresMs);
+    const lifetimeMs = Math.min(request.lifetimeMs ?? Infinity, maxLifetimeMs);
     const id = crypto.randomUUID();
-    const { identifier } = this.#add(id, clock.now() + expiresMs);
-    const context = writeContext({ identifier, expiresMs, registration: this.station.reference(REGISTRATION, id) });
+    const { identifier } = this.#add(id, clock.now() + lifetimeMs);
+    const context = writeContext({ identifier, lifetimeMs, registration: this.station.reference(REGISTRATION, id) });
     return coordinationElement("CreateCoordinationContextResponse", {}, [context]);
   }
 

@@ -52,7 +52,7 @@ export function flowTransaction(options: { limits?: MessageLimits } = {}): Plugi
         const problem = `${operation?.name} cannot carry a transaction, which needs a SOAP operation with a reply`;
         throw ownersFault("unsupported", problem);
       }
-      const context = writeContext({ ...share.context, expiresMs: share.timeLeftMs() });
+      const context = writeContext({ ...share.context, lifetimeMs: share.timeLeftMs() });
       await editRequest(side, call, (message) => message.addHeader(context, { mustUnderstand: true }));
       const reply = await next(call);
       // An error page from a proxy leaves it unknown whether the work was done.

@@ -13,10 +13,10 @@ import type { Roster } from "./roster.ts";
 type Work<T> = (transaction: Transaction) => Maybe<T>;
 
 export async function atomically<T>(roster: Roster, work: Work<T>, options: AtomicOptions): Promise<T> {
-  checkNames("atomically()", options, ["coordinator", "expiresMs"]);
+  checkNames("atomically()", options, ["coordinator", "lifetimeMs"]);
   const { station } = roster;
-  const { coordinator: address, expiresMs = station.settings.maxExpiresMs } = options;
-  checkCounts({ expiresMs });
+  const { coordinator: address, lifetimeMs = station.settings.maxLifetimeMs } = options;
+  checkCounts({ lifetimeMs });
   if (currentShare()) return await transaction(work, { propagation: "mandatory" });
   if (currentTransaction()) {
     const problem = "A distributed transaction cannot begin inside a local one, which would commit apart from it: " +
@@ -27,7 +27,7 @@ export async function atomically<T>(roster: Roster, work: Work<T>, options: Atom
   const id = crypto.randomUUID();
   const own = station.reference("Completion", id);
   const { share, coordinator } = await beginning(address, async () => {
-    const context = await activate(roster, address, expiresMs);
+    const context = await activate(roster, address, lifetimeMs);
     const coordinator = await roster.enrol(context, "Completion", own);
     // Its own vote gets it the outcome even through a crash of the coordinator, which completion does not promise.
     return { coordinator, share: await roster.join(context, { needsOutcome: true }) };
@@ -61,10 +61,10 @@ async function beginning<T>(address: string, begin: () => Promise<T>): Promise<T
   }
 }
 
-async function activate({ station }: Roster, address: string, expiresMs: number): Promise<CoordinationContext> {
-  const request = coordinationElement("CreateCoordinationContext", { Expires: expiresMs, CoordinationType: WSAT });
+async function activate({ station }: Roster, address: string, lifetimeMs: number): Promise<CoordinationContext> {
+  const request = coordinationElement("CreateCoordinationContext", { Expires: lifetimeMs, CoordinationType: WSAT });
   const context = readContext((await station.request({ address }, request)).child("CoordinationContext"));
-  return { ...context, expiresMs: Math.min(context.expiresMs ?? Infinity, expiresMs) };
+  return { ...context, lifetimeMs: Math.min(context.lifetimeMs ?? Infinity, lifetimeMs) };
 }
 
 /** Asks for the commit until this service's part has ended and the coordinator has answered, or it is too late. */

@@ -18,8 +18,8 @@ export interface ParticipantOptions extends StationOptions {
 export interface AtomicOptions {
   /** The URL of the coordinator's activation service, which `allow` must admit. */
   coordinator: string;
-  /** How long it may stay undecided. Defaults to `maxExpiresMs`. */
-  expiresMs?: number;
+  /** How long it may stay undecided. Defaults to `maxLifetimeMs`. */
+  lifetimeMs?: number;
 }
 
 /** State in memory, such as a cache, that follows a transaction. It is not recovered after a crash. */

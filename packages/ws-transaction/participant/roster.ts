@@ -115,9 +115,9 @@ export class Roster implements Receiver {
   }
 
   async #open(context: CoordinationContext, needsOutcome: boolean, forget: () => void): Promise<Share> {
-    const { report: onError, settings: { clock, maxExpiresMs } } = this.station;
+    const { report: onError, settings: { clock, maxLifetimeMs } } = this.station;
     const id = crypto.randomUUID();
-    const timeoutMs = Math.max(1, Math.min(context.expiresMs ?? Infinity, maxExpiresMs));
+    const timeoutMs = Math.max(1, Math.min(context.lifetimeMs ?? Infinity, maxLifetimeMs));
     const expiresAt = clock.now() + timeoutMs;
     const local = new TwoPhaseTransaction({ ...this.#holdings, id: this.#prefix + id, timeoutMs, onError });
     const party = {

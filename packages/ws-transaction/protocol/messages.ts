@@ -8,7 +8,7 @@ import { type FaultName, ProtocolFault, WSAT, WSCOOR } from "./names.ts";
 export interface CoordinationContext {
   readonly identifier: string;
   /** Counted from when the context is received. */
-  readonly expiresMs: number | undefined;
+  readonly lifetimeMs: number | undefined;
   readonly registration: EndpointReference;
   /** What another toolkit added, which is passed on. */
   readonly extensions?: readonly XmlElement[];
@@ -35,10 +35,10 @@ export function coordinationElement(
   return element(`wscoor:${local}`, declaration, [...children, ...more]);
 }
 
-export function writeContext({ identifier, expiresMs, registration, extensions }: CoordinationContext): XmlElement {
+export function writeContext({ identifier, lifetimeMs, registration, extensions }: CoordinationContext): XmlElement {
   const fields = {
     Identifier: identifier,
-    Expires: expiresMs,
+    Expires: lifetimeMs,
     CoordinationType: WSAT,
     RegistrationService: registration,
   };
@@ -49,7 +49,7 @@ export function readContext(fields: Fields): CoordinationContext {
   fields.checkAtomic("InvalidParameters");
   return {
     identifier: fields.uri("Identifier"),
-    expiresMs: fields.expiresMs,
+    lifetimeMs: fields.lifetimeMs,
     registration: fields.reference("RegistrationService"),
     extensions: fields.extensions,
   };
@@ -63,7 +63,7 @@ export class Fields {
     this.#tree = tree;
   }
 
-  get expiresMs(): number | undefined {
+  get lifetimeMs(): number | undefined {
     if (!this.has("Expires")) return undefined;
     const text = textOf(this.#one("Expires")).trim();
     if (/^\+?\d+$/.test(text) && Number(text) <= MAX_UNSIGNED_INT) return Number(text);

@@ -13,7 +13,7 @@ export interface StationOptions {
   /** URLs at or below which it may send, such as `https://*.bank.example/tx`. */
   allow: readonly string[];
   /** The longest that a transaction may stay undecided, whatever it asks for. @default {60_000} */
-  maxExpiresMs?: number;
+  maxLifetimeMs?: number;
   /** The most transactions at a time. @default {1_000} */
   maxTransactions?: number;
   /** The pause before an unanswered message is sent again. It doubles, up to 32 times this. @default {1_000} */
@@ -41,7 +41,7 @@ export const STATION_OPTIONS: readonly (keyof StationOptions)[] = [
   "path",
   "store",
   "allow",
-  "maxExpiresMs",
+  "maxLifetimeMs",
   "maxTransactions",
   "resendMs",
   "http",

@@ -1,7 +1,7 @@
 /** The sending half of a coordinator or a participant, with its log and its timers. */
 import { type Clock, systemClock } from "@castile/kernel";
 import { type RawClient, rawClient } from "@castile/soap";
-import { AllowList } from "@castile/soap/extension";
+import { AllowList } from "@castile/soap/internal";
 import { addressing, callOptionsFor, type EndpointReference, NONE, writeReference } from "@castile/ws-addressing";
 import { element, escapeText, namespaceOf, type XmlElement } from "@castile/xml";
 import { Background } from "../background.ts";
@@ -14,7 +14,7 @@ import type { StationOptions } from "./options.ts";
 /** Options with their defaults, checked. */
 export type Settings = StationOptions & {
   path: string;
-  maxExpiresMs: number;
+  maxLifetimeMs: number;
   maxTransactions: number;
   resendMs: number;
   clock: Clock;
@@ -33,15 +33,15 @@ const WSA = "http://www.w3.org/2005/08/addressing";
 const SOAP_11 = "http://schemas.xmlsoap.org/soap/envelope/";
 
 export function settingsOf(options: StationOptions): Settings {
-  const { url, maxExpiresMs = 60_000, maxTransactions = 1_000, resendMs = 1_000, clock = systemClock } = options;
+  const { url, maxLifetimeMs = 60_000, maxTransactions = 1_000, resendMs = 1_000, clock = systemClock } = options;
   if (!/^https?:\/\/[^@#\s]+$/.test(url) || !URL.canParse(url)) {
     throw badSetup("expected `url` to be the HTTP URL at which the others reach this one, with no user or fragment");
   }
   if (!options.store) throw badSetup(`${url} needs a store for its log`);
   if (options.http && options.transport) throw badSetup("`http` sets up the usual transport: give it or `transport`");
-  checkCounts({ maxExpiresMs, maxTransactions, resendMs });
+  checkCounts({ maxLifetimeMs, maxTransactions, resendMs });
   const path = options.path ?? new URL(url).pathname;
-  return { ...options, path, maxExpiresMs, maxTransactions, resendMs, clock, allowList: new AllowList(options.allow) };
+  return { ...options, path, maxLifetimeMs, maxTransactions, resendMs, clock, allowList: new AllowList(options.allow) };
 }
 
 export class Station<Item> {

@@ -9,7 +9,7 @@ import { coordinator, flowTransaction, participant } from "../mod.ts";
 export const Bank = defineService({
   name: "Bank",
   namespace: "urn:bank",
-  operations: { transfer: { input: { expiresMs: xs.int() }, output: {} }, credit: { input: { amount: xs.int() }, output: {} } },
+  operations: { transfer: { input: { lifetimeMs: xs.int() }, output: {} }, credit: { input: { amount: xs.int() }, output: {} } },
 });
 
 async function bank(station, relay, databaseUrl) {
@@ -22,11 +22,11 @@ async function bank(station, relay, databaseUrl) {
     (await database.session.findOneOrFail(Account, 1)).balance += amount;
     return {};
   };
-  const transfer = ({ expiresMs }) =>
+  const transfer = ({ lifetimeMs }) =>
     here.atomically(async () => {
       await add(-10);
       return await south.credit({ amount: 10 });
-    }, { coordinator: `${relay}/hub/tx`, expiresMs });
+    }, { coordinator: `${relay}/hub/tx`, lifetimeMs });
   return [here, Bank.serve({ transfer, credit: ({ amount }) => add(amount) }, { path: "/bank" })];
 }
 

@@ -6,7 +6,7 @@ import {
   type Layout,
   type QualifiedName,
   type Wildcard,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { breaksIf, type Finding, worstOf } from "./change.ts";
 import { type Model, modelOf, modelWithin, type Passes, precedences, signatureOf } from "./content_model.ts";
 import { both, differ, match, type Matching, type Pair, unmatched } from "./pair.ts";

@@ -1,5 +1,5 @@
 /** Content models as regular expressions over names, and whether one allows all the sequences that another does. */
-import type { Expression, Field, Slot, Wildcard } from "@castile/xsd/model";
+import type { Expression, Field, Slot, Wildcard } from "@castile/xsd/internal";
 import { admits, checksNoMore, describeWildcard, OTHER_NAMESPACE, wildcardWithin } from "./wildcards.ts";
 
 /** A content model with no group that changes nothing. An element goes by a label that both contracts share. */

@@ -7,7 +7,7 @@ import {
   type QualifiedName,
   type SimpleType,
   type Type,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { breaksIf, describeChange, quoted } from "./change.ts";
 import { byExpandedName, byLocalName } from "./children.ts";
 import { both, differ, match, type Pair, unmatched } from "./pair.ts";

@@ -12,7 +12,7 @@ import {
   type QualifiedName,
   sequenceType,
   type Type,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { unlessBroken } from "../attempt.ts";
 import { breaksIf, describeChange } from "./change.ts";
 import { byExpandedName, byLocalName, compareChildren } from "./children.ts";

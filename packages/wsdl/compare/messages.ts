@@ -1,5 +1,5 @@
 /** Compares what one operation sends and receives. */
-import { type Element, expandedName, sequenceType, type SourceNode, type Type } from "@castile/xsd/model";
+import { type Element, expandedName, sequenceType, type SourceNode, type Type } from "@castile/xsd/internal";
 import { type AttachmentPart, bindPart, type Message, type Part } from "../message.ts";
 import type { DeclaredFault, PortOperation } from "../port.ts";
 import { breaksIf, describeChange, type Flow, type Verdict } from "./change.ts";

@@ -1,5 +1,5 @@
 /** Whether one pattern matches all that another does, by running the two side by side. */
-import type { Facets } from "@castile/xsd/model";
+import type { Facets } from "@castile/xsd/internal";
 
 type Pattern = Facets["patterns"][number];
 type State = Pattern["start"];

@@ -1,5 +1,5 @@
 /** Compares ports and their operations. */
-import { expandedName, type SourceNode } from "@castile/xsd/model";
+import { expandedName, type SourceNode } from "@castile/xsd/internal";
 import { unlessBroken } from "../attempt.ts";
 import { BINDING_NAMESPACES } from "../namespaces.ts";
 import type { Port, PortOperation } from "../port.ts";

@@ -1,5 +1,5 @@
 /** Names the differences between two simple types. */
-import { type Facets, type Literal, type SimpleType, valueFormOf } from "@castile/xsd/model";
+import { type Facets, type Literal, type SimpleType, valueFormOf } from "@castile/xsd/internal";
 import { describeChange, type Finding, type Flow, quoted } from "./change.ts";
 import { both, differ, type Pair, roles } from "./pair.ts";
 import { type Aspect, fits, judgeAspect, judgeSimple, withOnly } from "./value_space.ts";

@@ -1,7 +1,14 @@
 /** Whether a reader's simple type takes every value of a writer's. */
 import { escapeAttribute, escapeText, Scope, XmlReader } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { declareElement, type Facets, type Literal, Schemas, type SimpleType, ValueReader } from "@castile/xsd/model";
+import {
+  declareElement,
+  type Facets,
+  type Literal,
+  Schemas,
+  type SimpleType,
+  ValueReader,
+} from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import { breaksIf, type Verdict, worstOf } from "./change.ts";
 import { patternWithin } from "./patterns.ts";

@@ -1,5 +1,5 @@
 /** One of the two contracts, with what its components do not tell and its source does. */
-import { expandedName, linkedDocuments, type Schemas, SourceNode, WSDL_NAMESPACE } from "@castile/xsd/model";
+import { expandedName, linkedDocuments, type Schemas, SourceNode, WSDL_NAMESPACE } from "@castile/xsd/internal";
 import type { Contract } from "../contract.ts";
 import { Definitions } from "../definitions.ts";
 import { protocolOf } from "../namespaces.ts";

@@ -1,6 +1,6 @@
 /** The walk over two contracts side by side, which visits a shared or recursive type once and gathers the changes. */
 import { type Warning, XsdError } from "@castile/xsd";
-import type { Wildcard } from "@castile/xsd/model";
+import type { Wildcard } from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import type { Change, ChangeKind, Finding, Flow, Verdict } from "./change.ts";
 import { both, differ, type Pair, roles } from "./pair.ts";

@@ -1,4 +1,4 @@
-import type { Wildcard } from "@castile/xsd/model";
+import type { Wildcard } from "@castile/xsd/internal";
 
 /** Stands for every namespace that no wildcard names. XML cannot contain it. */
 export const OTHER_NAMESPACE = "\0";

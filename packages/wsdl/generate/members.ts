@@ -1,5 +1,5 @@
 /** The properties of a complex type's values, as plain members and as choices between sets of members. */
-import { countsIn, type Expression, type Field, type Layout, type Slot } from "@castile/xsd/model";
+import { countsIn, type Expression, type Field, type Layout, type Slot } from "@castile/xsd/internal";
 
 /** A child's property, as one branch has it. */
 export interface ChildMember {

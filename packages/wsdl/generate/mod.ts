@@ -13,7 +13,7 @@
  * @module
  */
 import { XsdError } from "@castile/xsd";
-import { expandedName } from "@castile/xsd/model";
+import { expandedName } from "@castile/xsd/internal";
 import type { Contract } from "../contract.ts";
 import type { Message } from "../message.ts";
 import type { DeclaredFault, Port, PortOperation } from "../port.ts";

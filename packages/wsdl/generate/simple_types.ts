@@ -1,4 +1,4 @@
-import { type SimpleType, valueFormOf } from "@castile/xsd/model";
+import { type SimpleType, valueFormOf } from "@castile/xsd/internal";
 import { literal } from "./source_text.ts";
 
 /** Whether a type describes what a reader gives, or the wider range of things that a writer takes. */

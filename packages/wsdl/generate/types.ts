@@ -10,7 +10,7 @@ import {
   type SimpleType,
   type Type,
   valueFormOf,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { type ChildMember, type Members, membersOf } from "./members.ts";
 import { arrayOf, literalsOf, type Side, simpleTypeText } from "./simple_types.ts";
 import { comment, indented, literal, type Names, propertyName } from "./source_text.ts";

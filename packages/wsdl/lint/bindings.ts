@@ -1,6 +1,6 @@
 /** The profile's sections 4.6 and 4.7, on bindings, and what 4.4 says of the parts that they bind. */
 import { XsdError } from "@castile/xsd";
-import { expandedName, type SourceNode } from "@castile/xsd/model";
+import { expandedName, type SourceNode } from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import { BINDING_NAMESPACES, MIME_NAMESPACE, protocolOf } from "../namespaces.ts";
 import { protocolIn } from "../port.ts";

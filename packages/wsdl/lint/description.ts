@@ -6,7 +6,7 @@ import {
   type SourceDocument,
   type SourceNode,
   WSDL_NAMESPACE,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import type { Contract } from "../contract.ts";
 import { type DefinitionKind, Definitions } from "../definitions.ts";

@@ -1,6 +1,6 @@
 /** The profile's section 4.2: how a description's documents are laid out and brought together. */
 import { XsdError } from "@castile/xsd";
-import { expandedName, isSchemaNamespace, type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/model";
+import { expandedName, isSchemaNamespace, type SourceNode, WSDL_NAMESPACE } from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import type { DefinitionKind } from "../definitions.ts";
 import { descendantsOf, type Description, isAbsoluteUri, isWsdl, nameOf, repeats, targetOf } from "./description.ts";

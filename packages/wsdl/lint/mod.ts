@@ -15,7 +15,7 @@
  * @module
  */
 import { Fault } from "@castile/kernel";
-import { didYouMean, type SourceDocument, type SourceNode } from "@castile/xsd/model";
+import { didYouMean, type SourceDocument, type SourceNode } from "@castile/xsd/internal";
 import type { Contract } from "../contract.ts";
 import { checkBindings } from "./bindings.ts";
 import { Description } from "./description.ts";

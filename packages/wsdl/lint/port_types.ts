@@ -1,5 +1,5 @@
 /** The profile's section 4.5, on port types. */
-import type { SourceNode } from "@castile/xsd/model";
+import type { SourceNode } from "@castile/xsd/internal";
 import { type Description, nameOf, repeats } from "./description.ts";
 
 export function checkPortTypes(description: Description): void {

@@ -7,7 +7,7 @@ import {
   SOAP11_ENCODING,
   type SourceNode,
   WSDL_NAMESPACE,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import { attempt } from "../attempt.ts";
 import { descendantsOf, type Description, isWsdl, nameOf, targetOf } from "./description.ts";
 

@@ -5,6 +5,7 @@ import { lacks } from "#dev/programs.ts";
 import { stringifyXml } from "@castile/xml";
 import { XsdError } from "../mod.ts";
 import * as xs from "./mod.ts";
+import { SchemaWriter } from "./writer.ts";
 
 const schemaOf = (type) => xs.buildSchema("urn:t", [xs.element("root", type)]);
 const again = (type, value) => schemaOf(type).read(schemaOf(type).write("root", value));
@@ -48,7 +49,7 @@ Deno.test("any value of a described type reads back as it was written", () => {
 });
 
 Deno.test("libxml2 takes the schema, and what is written for it", { ignore: lacks(...LIBXML2) }, async () => {
-  const writer = new xs.SchemaWriter("urn:t");
+  const writer = new SchemaWriter("urn:t");
   writer.element(xs.element("root", Node));
   // An element and a type of one name each have a rule for the keys of their map.
   writer.element(xs.element("Node", xs.inline({ scores: xs.map(xs.int(), xs.int()) })));
@@ -167,7 +168,7 @@ Deno.test("no option of a description is passed over", () => {
     [() => xs.string({ namespace: "urn:m" }), "only a type with a name"],
   ];
   for (const [describe, message] of cases) assertThrows(describe, XsdError, message);
-  const writer = new xs.SchemaWriter("urn:t");
+  const writer = new SchemaWriter("urn:t");
   writer.type(xs.inline({ $value: xs.documented("In metres.", xs.int()) }), "Length");
   assertStringIncludes(stringifyXml(writer.finish().schemas[0]), "In metres.");
 });

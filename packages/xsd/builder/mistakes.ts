@@ -1,4 +1,4 @@
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { XsdError } from "../error.ts";
 import { didYouMean } from "../wording.ts";
 import type { Naming } from "./descriptions.ts";

@@ -19,4 +19,3 @@ export type * from "./descriptions.ts";
 export { buildSchema } from "./schema.ts";
 export * from "./simple.ts";
 export type { Read, Write } from "./values.ts";
-export { SchemaWriter, type WrittenSchemas } from "./writer.ts";

@@ -1,5 +1,5 @@
 /** XML Schema's patterns in the dialect that JSON Schema uses. */
-import { NAME_CHARACTERS, NAME_START_CHARACTERS } from "@castile/xml";
+import { NAME_CHARACTERS, NAME_START_CHARACTERS } from "@castile/xml/internal";
 import { blockRanges } from "./blocks.ts";
 import type { Pattern } from "./pattern.ts";
 

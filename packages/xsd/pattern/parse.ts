@@ -1,4 +1,4 @@
-import { NAME_CHARACTERS, NAME_START_CHARACTERS } from "@castile/xml";
+import { NAME_CHARACTERS, NAME_START_CHARACTERS } from "@castile/xml/internal";
 import { type Expression, groupOf, leafOf } from "../automaton.ts";
 import { blockRanges } from "./blocks.ts";
 

@@ -1,4 +1,5 @@
-import { isBlank, type Token, type XmlReader } from "@castile/xml";
+import { type Token, type XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import { arrange } from "../content/arrange.ts";
 import type { Field, Slot } from "../content/layout.ts";
 import { generatedFor } from "../content/sequence.ts";

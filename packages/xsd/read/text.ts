@@ -1,4 +1,5 @@
-import { isBlank, type XmlReader } from "@castile/xml";
+import { type XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import { typedText } from "../content/pass.ts";
 import { XOP_NAMESPACE } from "../names.ts";
 import type { Element } from "../schema/components.ts";

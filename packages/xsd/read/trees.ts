@@ -1,5 +1,6 @@
 /** Content that is kept as XML trees: what wildcards admit, mixed content, and `xs:anyType`. */
-import { childElements, isBlank, readTree, stringifyXml, type XmlElement, type XmlReader } from "@castile/xml";
+import { childElements, readTree, stringifyXml, type XmlElement, type XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import { asTextItems } from "../content/mixed.ts";
 import { type ContentState, shapeOf } from "../content/shape.ts";
 import { expandedName, XOP_NAMESPACE, XSI_NAMESPACE } from "../names.ts";

@@ -1,4 +1,4 @@
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import type { QualifiedName } from "../names.ts";
 import type { SourceNode } from "../source/document.ts";
 import type { NodePath } from "./components.ts";

@@ -1,4 +1,4 @@
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { expandedName, parseExpandedName } from "../names.ts";
 import { BASE64_BINARY, HEX_BINARY } from "./binary.ts";
 import type { Datatype } from "./datatype.ts";

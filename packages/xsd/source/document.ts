@@ -1,4 +1,5 @@
-import { decodeXml, isBlank, type Scope, type XmlAttribute, XmlError, type XmlLimits, XmlReader } from "@castile/xml";
+import { decodeXml, type Scope, type XmlAttribute, XmlError, type XmlLimits, XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import { XsdError, type XsdErrorCode } from "../error.ts";
 import { isSchemaNamespace, type QualifiedName, WSDL_NAMESPACE } from "../names.ts";
 

@@ -1,4 +1,4 @@
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import type { AttributeField } from "../content/layout.ts";
 import { typedText } from "../content/pass.ts";
 import { expandedName, isInstanceNamespace, parseExpandedName } from "../names.ts";

@@ -1,4 +1,5 @@
-import { isLocalName, XML_NAMESPACE } from "@castile/xml";
+import { XML_NAMESPACE } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { XsdError } from "../error.ts";
 import { type QualifiedName, SOAP11_ENCODING, SOAP12_ENCODING, XS_NAMESPACE, XSI_NAMESPACE } from "../names.ts";
 import { Snippet } from "./markup.ts";

@@ -6,7 +6,8 @@ import { setImmediate } from "node:timers/promises";
 import { apigee, type Bundle, bundleOf } from "@castile/apigee";
 import { openCatalog } from "@castile/catalog";
 import { Call, createApp, systemClock } from "@castile/kernel";
-import { management, type Report } from "@castile/management";
+import { management } from "@castile/management";
+import { type Report } from "@castile/management/internal";
 import { openStore } from "@castile/store";
 
 const [CALLS, APPS, PROXIES] = [1_000_000, 100, 10];

@@ -1,6 +1,7 @@
 /** A small POST through `proxy()` and through bundles, against a bare `fetch` and nginx. The backend is nginx too. */
 import { assertEquals } from "@std/assert";
-import { bundleOf, zipBundle } from "@castile/apigee";
+import { bundleOf } from "@castile/apigee";
+import { zipBundle } from "@castile/apigee/internal";
 import { locate } from "../../dev/programs.ts";
 import { type Command, deno, type Scenario, type Setup } from "../scenario.ts";
 

@@ -17,9 +17,9 @@ export default async function wsSecurityScenario({ scratch }: Setup): Promise<Sc
 
   /** Sends the small order as the shop, and gives the reply once it is verified. */
   async function exchange(name: string, transport: Handler): Promise<string> {
-    const encrypt = name === "encrypted" ? { to: bank.certificate } : undefined;
-    const demand = { signature: { trust: bank.certificate }, encryption: encrypt !== undefined };
-    const plugin = wsSecurity({ ...shop, send: { sign: true, encrypt, ttlMs: 3_600_000 }, demand });
+    const encrypt = name === "encrypted" ? { to: bank.cert } : undefined;
+    const demand = { signature: { trust: bank.cert }, encryption: encrypt !== undefined };
+    const plugin = wsSecurity({ ...shop, send: { sign: true, encrypt, lifetimeMs: 3_600_000 }, demand });
     const call = new Call({ url: "http://127.0.0.1/", headers, body: small });
     return String((await clientChain(transport, [plugin], { name })(call)).body);
   }

@@ -12,7 +12,9 @@ import { saga } from "@castile/ws-transaction/compensation";
 import { seeded, token } from "../../../packages/catalog/testdata/fixture.ts";
 import { assertFilled, CLOCK_START, fill } from "../../../packages/management/testdata/filled.ts";
 import { setClock, startManaged } from "../../../packages/management/testdata/managed.ts";
+import { readThroughCache } from "../../../packages/persistence-tx/testdata/cached_items.ts";
 import { Visitor, webSite } from "../../../packages/security-auth/testdata/site.ts";
+import { Publication, Security } from "../../../packages/uddi/contract/services.ts";
 import * as uddi from "../../../packages/uddi/testdata/registry.ts";
 import { ledgerApp, ledgerClient } from "../../../packages/ws-reliable/testdata/ledger.ts";
 import { HUB, Ledger, Network } from "../../../packages/ws-transaction/testdata/network.ts";
@@ -114,6 +116,25 @@ Deno.test("a UDDI registry of format 1 opens", async () => {
   const { anyone, omar } = await uddi.startRegistry({ store, clock });
   assertEquals(await uddi.services(anyone, uddi.named("Orders")), ["Orders"]);
   await uddi.refused("E_userMismatch", omar.delete_business({ businessKey: [businessKey] }));
+});
+
+Deno.test("a UDDI sign-in of format 1 still stands for its publisher, until it expires", async () => {
+  const { store, clock, given: token } = await stored("uddi-token-1", async (store, clock) => {
+    const { transport, ines } = await uddi.startRegistry({ store, clock });
+    await uddi.save(ines, uddi.named("Shop"));
+    return await Security.client({ transport }).get_authToken({ userID: "ines", cred: "ines's secret" });
+  });
+  const publication = Publication.client({ transport: (await uddi.startRegistry({ store, clock })).transport });
+  const own = () => publication.get_registeredInfo({ ...token, infoSelection: "all" });
+  assertEquals((await own()).businessInfos.businessInfo[0].name[0].$value, "Shop");
+  await clock.advance(3_600_000);
+  await uddi.refused("E_authTokenExpired", own());
+});
+
+Deno.test("a row in a second-level cache of format 1 is read from there", async () => {
+  const cached = { name: "Crème", since: new Date(5), facts: { colours: ["red"] } };
+  const { store } = await stored("entity-cache-1", async (store) => void await readThroughCache(store, cached));
+  assertEquals(await readThroughCache(store, { name: "other", since: new Date(9), facts: {} }), cached);
 });
 
 Deno.test("both ends of a reliable sequence of format 1 go on, and deliver each message once", async () => {

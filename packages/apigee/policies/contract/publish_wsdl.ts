@@ -1,4 +1,4 @@
-import { wsdlPublisher } from "@castile/wsdl";
+import { wsdlPublisher } from "@castile/wsdl/internal";
 import type { Flow } from "../../flow/flow.ts";
 import type { PolicyType } from "../../policy.ts";
 import { responseOf } from "./calls.ts";

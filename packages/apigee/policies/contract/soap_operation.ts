@@ -1,6 +1,6 @@
 import { Fault } from "@castile/kernel";
 import { soapService } from "@castile/soap";
-import { checkOneReading } from "@castile/soap-proxy";
+import { checkOneReading } from "@castile/soap-proxy/internal";
 import { definitionOf } from "@castile/soap/extension";
 import type { PortOperation } from "@castile/wsdl";
 import { XsdError } from "@castile/xsd";

@@ -8,7 +8,7 @@ import {
   Schemas,
   type SourceDocument,
   ValueReader,
-} from "@castile/xsd/model";
+} from "@castile/xsd/internal";
 import type { ConfigElement } from "../../config/element.ts";
 import { requireDefinitions } from "../../documents/definitions.ts";
 import { readLinked } from "../../documents/links.ts";

@@ -1,4 +1,5 @@
-import { isLocalName, XmlReader } from "@castile/xml";
+import { XmlReader } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import type { ConfigElement } from "../../config/element.ts";
 import { messageOf } from "../../config/problem.ts";
 import { ApigeeFault } from "../../flow/fault.ts";

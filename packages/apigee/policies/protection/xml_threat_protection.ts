@@ -1,4 +1,5 @@
-import { isBlank, XmlError, XmlReader } from "@castile/xml";
+import { XmlError, XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 import type { ConfigElement } from "../../config/element.ts";
 import { ApigeeFault } from "../../flow/fault.ts";
 import type { PolicyType } from "../../policy.ts";

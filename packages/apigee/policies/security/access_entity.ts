@@ -1,4 +1,4 @@
-import type { App, Developer, Organization, Product } from "@castile/catalog";
+import type { Developer, DeveloperApp, Organization, Product } from "@castile/catalog";
 import { escapeAttribute } from "@castile/xml";
 import type { ConfigElement } from "../../config/element.ts";
 import type { VariableFamily } from "../../flow/flow.ts";
@@ -96,7 +96,7 @@ async function findDeveloper(organization: Organization, known: Known): Promise<
   return app && await organization.developers.cached(app.developerEmail);
 }
 
-async function findApp(organization: Organization, known: Known): Promise<App | undefined> {
+async function findApp(organization: Organization, known: Known): Promise<DeveloperApp | undefined> {
   if (known.consumerkey !== undefined) return (await organization.keys.client(known.consumerkey))?.app;
   if (known.appid !== undefined) return await organization.appWithId(known.appid);
   if (known.developeremail === undefined && known.developerid === undefined) {

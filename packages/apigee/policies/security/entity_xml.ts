@@ -1,5 +1,5 @@
 /** The catalog's entities as the XML of Apigee's management API. */
-import type { App, Attribute, Credential, Developer, Product, Stamps } from "@castile/catalog";
+import type { Attribute, Credential, Developer, DeveloperApp, Product, Stamps } from "@castile/catalog";
 import { escapeText } from "@castile/xml";
 
 /** An element's text, or its children by name. A list repeats the element. */
@@ -13,9 +13,9 @@ export interface Profile {
   readonly content: Tree;
 }
 
-export function developerProfile(developer: Developer, apps: readonly App[], organization: string): Profile {
+export function developerProfile(developer: Developer, apps: readonly DeveloperApp[], organization: string): Profile {
   const content = {
-    Apps: { App: apps.map((app) => app.name) },
+    Apps: { DeveloperApp: apps.map((app) => app.name) },
     Email: developer.email,
     DeveloperId: developer.developerId,
     FirstName: developer.firstName,
@@ -28,7 +28,7 @@ export function developerProfile(developer: Developer, apps: readonly App[], org
   return { root: "Developer", content };
 }
 
-export function appProfile(app: App): Profile {
+export function appProfile(app: DeveloperApp): Profile {
   const content = {
     AppFamily: "default",
     AppId: app.appId,

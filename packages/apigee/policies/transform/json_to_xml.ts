@@ -1,4 +1,4 @@
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import type { ConfigElement } from "../../config/element.ts";
 import type { PolicyType } from "../../policy.ts";
 import { compileConversion } from "./conversion.ts";

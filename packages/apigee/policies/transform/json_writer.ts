@@ -1,5 +1,6 @@
 /** Writes XML as JSON, by the rules of XMLToJSON. Numbers are copied digit for digit, and no name is special. */
-import { isBlank, XmlReader } from "@castile/xml";
+import { XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 
 export interface JsonOptions {
   readonly recognizeNumber?: boolean;

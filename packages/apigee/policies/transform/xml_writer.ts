@@ -1,5 +1,6 @@
 /** Writes JSON as XML, by the rules of JSONToXML. Members keep their order, and numbers their digits. */
-import { element, NAME_CHARACTERS, NAME_START_CHARACTERS, stringifyXml, type XmlElement } from "@castile/xml";
+import { element, stringifyXml, type XmlElement } from "@castile/xml";
+import { NAME_CHARACTERS, NAME_START_CHARACTERS } from "@castile/xml/internal";
 import { JsonTokens } from "../protection/json_tokens.ts";
 
 export interface XmlOptions {

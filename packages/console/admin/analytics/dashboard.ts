@@ -1,5 +1,5 @@
 /** Totals and charts of an environment's calls, or of one proxy's. */
-import type { Report } from "@castile/management";
+import type { Report } from "@castile/management/internal";
 import { CALLS, callsChart, ERRORS, rangeOf, spanOf, timesOf, valueIn, valuesOf } from "../../shared/traffic.ts";
 import { chartCard, meter } from "../../ui/chart.ts";
 import { card, emptyState, figures, group } from "../../ui/components.ts";

@@ -1,5 +1,5 @@
 import type { Product } from "@castile/catalog";
-import { isPublished } from "@castile/management";
+import { isPublished } from "@castile/management/internal";
 import { rangeChoice } from "../../shared/traffic.ts";
 import { card, link, notice } from "../../ui/components.ts";
 import { plural } from "../../ui/format.ts";

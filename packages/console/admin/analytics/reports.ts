@@ -1,5 +1,5 @@
 import { Fault } from "@castile/kernel";
-import type { Report } from "@castile/management";
+import type { Report } from "@castile/management/internal";
 import { RANGES, timesOf, valuesOf } from "../../shared/traffic.ts";
 import { download } from "../../site/page.ts";
 import { chartCard } from "../../ui/chart.ts";

@@ -1,5 +1,6 @@
 /** A revision's flows and files, and the list of revisions. */
-import type { Outline, Problem } from "@castile/apigee";
+import type { Problem } from "@castile/apigee";
+import type { Outline } from "@castile/apigee/internal";
 import { rangeChoice } from "../../shared/traffic.ts";
 import { type Action, download } from "../../site/page.ts";
 import { card, copyable, group, link, linkButton, links, muted, withRemark } from "../../ui/components.ts";

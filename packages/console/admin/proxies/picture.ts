@@ -1,5 +1,5 @@
 /** A bundle's flows, drawn as the way of a call: down from the client to the backend, and back up. */
-import type { EndpointOutline, FlowOutline, Outline, ProxyOutline, StepOutline } from "@castile/apigee";
+import type { EndpointOutline, FlowOutline, Outline, ProxyOutline, StepOutline } from "@castile/apigee/internal";
 import { card, code, link, muted } from "../../ui/components.ts";
 import { type Content, type Html, html } from "../../ui/html.ts";
 

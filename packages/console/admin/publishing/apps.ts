@@ -1,4 +1,4 @@
-import type { App, Credential, Product } from "@castile/catalog";
+import type { Credential, DeveloperApp, Product } from "@castile/catalog";
 import { GRACE_CHOICES, hasExpired, keyBadge, keyFacts, keyName, newestFirst, productsOf } from "../../shared/keys.ts";
 import type { Fields } from "../../site/fields.ts";
 import type { Query } from "../../site/page.ts";
@@ -12,7 +12,7 @@ import { listing } from "../listing.ts";
 import type { ConsolePage, ConsoleVisit } from "../visit.ts";
 import { decide, decisionButtons } from "./subscriptions.ts";
 
-export function appColumns(visit: ConsoleVisit): Column<App>[] {
+export function appColumns(visit: ConsoleVisit): Column<DeveloperApp>[] {
   return [
     { title: "App", cell: ({ name, appId }) => link(name, visit.link("/apps/show", { id: appId })) },
     { title: "Status", cell: ({ status }) => statusBadge(status) },
@@ -23,7 +23,8 @@ export function appColumns(visit: ConsoleVisit): Column<App>[] {
 
 const developerLink = (visit: ConsoleVisit, email: string): Content =>
   link(email, visit.link("/developers/show", { email }));
-const appIn = (visit: ConsoleVisit): Promise<App> => visit.org.get<App>(at`/apps/${visit.needed("id")}`);
+const appIn = (visit: ConsoleVisit): Promise<DeveloperApp> =>
+  visit.org.get<DeveloperApp>(at`/apps/${visit.needed("id")}`);
 
 async function apiOfApp(visit: ConsoleVisit): Promise<Api> {
   const { developerEmail, name } = await appIn(visit);
@@ -40,7 +41,7 @@ const list: ConsolePage = {
     const advice = "Developers register apps in the portal. You can make one on a developer's page.";
     const content = listing(visit, {
       label: "Apps",
-      rows: await visit.org.list<App>("/apps", "app"),
+      rows: await visit.org.list<DeveloperApp>("/apps", "app"),
       textOf: (app) => [app.name, app.developerEmail, ...productsOf(app)].join(" "),
       whenEmpty: emptyState("app", "No apps yet", advice),
       columns: appColumns(visit).toSpliced(1, 0, {
@@ -99,7 +100,7 @@ const show: ConsolePage = {
   },
 };
 
-function appButtons({ name, status }: App): Content {
+function appButtons({ name, status }: DeveloperApp): Content {
   const revoking = [`Revoke ${name}?`, "All of its keys will be refused, until you approve it again."] as const;
   return [
     actionButton("Add key", "addKey"),
@@ -110,7 +111,7 @@ function appButtons({ name, status }: App): Content {
   ];
 }
 
-function keyCard(visit: ConsoleVisit, app: App, key: Credential, products: readonly Product[]): Content {
+function keyCard(visit: ConsoleVisit, app: DeveloperApp, key: Credential, products: readonly Product[]): Content {
   const isEditable = visit.canEdit && !hasExpired(key, visit.now);
   const about = { key: key.consumerKey };
   const owner = { developerEmail: app.developerEmail, app: app.name, consumerKey: key.consumerKey };

@@ -1,5 +1,5 @@
-import type { App, Developer, Product } from "@castile/catalog";
-import type { Statement } from "@castile/management";
+import type { Developer, DeveloperApp, Product } from "@castile/catalog";
+import type { Statement } from "@castile/management/internal";
 import { statementsTable } from "../../shared/billing.ts";
 import {
   card,
@@ -29,7 +29,7 @@ const list: ConsolePage = {
   async show(visit) {
     const [rows, apps] = await Promise.all([
       visit.org.list<Developer>("/developers", "developer"),
-      visit.org.list<App>("/apps", "app"),
+      visit.org.list<DeveloperApp>("/apps", "app"),
     ]);
     const appsById = Map.groupBy(apps, ({ developerId }) => developerId);
     const add = visit.canEdit && linkButton("Add developer", visit.link("/developers/new"), "primary");
@@ -77,7 +77,7 @@ const show: ConsolePage = {
   async show(visit) {
     const [developer, apps, products, { statements }] = await Promise.all([
       visit.org.get<Developer>(pathOf(visit)),
-      visit.org.list<App>(`${pathOf(visit)}/apps`, "app"),
+      visit.org.list<DeveloperApp>(`${pathOf(visit)}/apps`, "app"),
       visit.org.list<Product>("/apiproducts", "apiProduct"),
       visit.org.get<{ statements: Statement[] }>(`${pathOf(visit)}/statements`),
     ]);
@@ -110,7 +110,7 @@ const show: ConsolePage = {
     },
     async createApp(visit, fields) {
       const body = { name: fields.required("name", "The app's name"), apiProducts: fields.all("products") };
-      const { appId, name } = await visit.org.send<App>("POST", `${pathOf(visit)}/apps`, { body });
+      const { appId, name } = await visit.org.send<DeveloperApp>("POST", `${pathOf(visit)}/apps`, { body });
       return { notice: `Created ${name}, with a key.`, next: visit.link("/apps/show", { id: appId }) };
     },
     async setPassword(visit, fields) {

@@ -1,5 +1,5 @@
 /** The form for a product's rate plan. */
-import type { RatePlan } from "@castile/management";
+import type { RatePlan } from "@castile/management/internal";
 import { badInput, type Fields } from "../../site/fields.ts";
 import type { Done } from "../../site/page.ts";
 import { card, disclosure, group, muted, narrow } from "../../ui/components.ts";

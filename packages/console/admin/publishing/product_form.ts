@@ -1,6 +1,6 @@
 /** A product's fields, in a form and out of one. */
 import type { Product } from "@castile/catalog";
-import { isPublished } from "@castile/management";
+import { isPublished } from "@castile/management/internal";
 import { badInput, type Fields } from "../../site/fields.ts";
 import { disclosure, group, muted } from "../../ui/components.ts";
 import type { Controls } from "../../ui/forms.ts";

@@ -1,5 +1,5 @@
 import type { Product } from "@castile/catalog";
-import { isPublished } from "@castile/management";
+import { isPublished } from "@castile/management/internal";
 import { planFacts, planText, quotaText } from "../../shared/billing.ts";
 import { badge, card, emptyState, group, link, linkButton, muted, narrow, withRemark } from "../../ui/components.ts";
 import { monthName } from "../../ui/format.ts";

@@ -1,4 +1,4 @@
-import type { Statement } from "@castile/management";
+import type { Statement } from "@castile/management/internal";
 import { statementBadge, statementBody, statementsTable } from "../../shared/billing.ts";
 import { notFound } from "../../site/fields.ts";
 import { download } from "../../site/page.ts";

@@ -1,5 +1,5 @@
 import { type Bundle, bundleOf } from "@castile/apigee";
-import { ConfigElement, readOpenApi, resourceAt } from "@castile/apigee/documents";
+import { ConfigElement, readOpenApi, resourceAt } from "@castile/apigee/internal";
 import { fromFlows } from "./flows.ts";
 import { fromApiDocument } from "./openapi.ts";
 import type { ProxyDocs } from "./types.ts";

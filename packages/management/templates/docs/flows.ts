@@ -1,4 +1,4 @@
-import type { ConfigElement } from "@castile/apigee/documents";
+import type { ConfigElement } from "@castile/apigee/internal";
 import type { OperationDocs } from "./types.ts";
 
 const PATH_TEST = /proxy\.pathsuffix\s*(?:MatchesPath|LikePath|~\/|==?|Equals|Is)\s*"([^"]*)"/i;

@@ -1,4 +1,4 @@
-import type { OpenApiPart } from "@castile/apigee/documents";
+import type { OpenApiPart } from "@castile/apigee/internal";
 import { type ApiOperation, operationsIn } from "../operations.ts";
 import { exampleIn, isRecord, local } from "./sample.ts";
 import type { OperationDocs, ParameterDocs } from "./types.ts";

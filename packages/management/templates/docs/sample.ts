@@ -1,5 +1,5 @@
 /** A value that shows a schema's shape. It is a start for a person to edit, and may break a pattern or a length. */
-import type { OpenApiPart } from "@castile/apigee/documents";
+import type { OpenApiPart } from "@castile/apigee/internal";
 
 /** In large documents most schemas lead to most others, so a sample with no bound can have billions of values. */
 const MAX_VALUES = 300;

@@ -1,13 +1,13 @@
 import type { Bundle } from "@castile/apigee";
-import { type ConfigElement, readLinked, readOpenApi, resourceAt } from "@castile/apigee/documents";
+import { type ConfigElement, readLinked, readOpenApi, resourceAt } from "@castile/apigee/internal";
 import { bridgeOpenApi } from "@castile/bridge";
 import { Body } from "@castile/kernel";
 import { encodeMessage, sampleMessage } from "@castile/soap";
-import { quoted } from "@castile/soap/extension";
+import { quoted } from "@castile/soap/internal";
 import { Contract, type Port, type PortOperation } from "@castile/wsdl";
 import { parseXml, stringifyXml } from "@castile/xml";
 import { XsdError } from "@castile/xsd";
-import { sampleOf } from "@castile/xsd/model";
+import { sampleOf } from "@castile/xsd/internal";
 import { bridgePathOf, calledOperations, documentationOf } from "../wsdl_operations.ts";
 import { fromApiDocument } from "./openapi.ts";
 import type { OperationDocs } from "./types.ts";

@@ -1,4 +1,5 @@
-import { apigee, bundleOf, zipBundle } from "@castile/apigee";
+import { apigee, bundleOf } from "@castile/apigee";
+import { zipBundle } from "@castile/apigee/internal";
 import { createApp } from "@castile/kernel";
 import { createProxy } from "../create.ts";
 

@@ -55,7 +55,7 @@ async function openShop(strategy, location = ":memory:") {
     control,
     errors,
     item,
-    stock: (id) => elsewhere(async () => (await item(id))?.stock, { readOnly: true, retries: 1 }),
+    stock: (id) => elsewhere(async () => (await item(id))?.stock, { readOnly: true, attempts: 2 }),
     add: async (id, amount) => void ((await item(id)).stock += amount),
     async queriesOf(work) {
       const before = queries.length;
@@ -90,7 +90,7 @@ const PROMISES = {
       if (!hasMoved) await elsewhere(() => add(1, -3).then(() => add(2, 3)));
       hasMoved = true;
       return first.stock + (await item(2)).stock;
-    }, { readOnly: true, retries: 1 });
+    }, { readOnly: true, attempts: 2 });
     return total === 20;
   },
 };

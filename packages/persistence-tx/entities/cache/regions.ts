@@ -22,7 +22,7 @@ import { type Slot, slotIn } from "./slots.ts";
 export type CacheStrategy = "read-only" | "non-strict" | "read-write" | "transactional";
 
 /** A second-level cache. Every process that writes to the database must have the same one. */
-export interface CacheOptions {
+export interface EntityCacheOptions {
   store: Store;
   /** Tells this database's entries from those of others in the store. */
   name: string;
@@ -54,7 +54,7 @@ export class Regions {
   readonly ttlMs: number;
   readonly report: (error: unknown) => void;
 
-  constructor(options: CacheOptions, metadata: MetadataStorage) {
+  constructor(options: EntityCacheOptions, metadata: MetadataStorage) {
     checkNames("the cache", options, ["store", "name", "entities", "ttlMs", "onError"]);
     const { store, name, entities, ttlMs = 600_000, onError } = options;
     checkWhole("the cache's ttlMs", ttlMs, 1);

@@ -34,7 +34,7 @@ Deno.test({
       const [from, to] = await both(programs[n % 2]);
       if (n % 4 < 2) [from.balance, to.balance] = [from.balance - 1, to.balance + 1];
       return from.balance + to.balance;
-    }, { retries: 500 })));
+    }, { attempts: 501 })));
 
   assertEquals(new Set(totals), new Set([200]));
   for (const program of programs) {

@@ -1,5 +1,5 @@
 /** Compiles the instructions that add nodes to the result. Each gets its element's content, compiled. */
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import type { Instruction } from "./instructions.ts";
 import { type Name, NO_NAME, resolveName, XNode } from "./nodes.ts";
 import { compileNumbering } from "./numbers.ts";

@@ -1,5 +1,6 @@
 /** XPath's data model, which holds the source, the stylesheet and the result alike. */
-import { isBlank, XML_NAMESPACE, XmlReader } from "@castile/xml";
+import { XML_NAMESPACE, XmlReader } from "@castile/xml";
+import { isBlank } from "@castile/xml/internal";
 
 export type Kind = "document" | "element" | "attribute" | "text" | "comment" | "processing-instruction";
 

@@ -1,5 +1,5 @@
 /** A stylesheet's elements as the compiler reads them. An attribute that it does not read is reported. */
-import { isLocalName } from "@castile/xml";
+import { isLocalName } from "@castile/xml/internal";
 import { messageOf } from "../../../config/problem.ts";
 import { keyOf, type XNode } from "./nodes.ts";
 import { compileExpression, compilePattern, type Pattern } from "./parser.ts";
