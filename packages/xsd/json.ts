@@ -32,7 +32,35 @@ export function parseJson(text: string): unknown {
     if (repeated === undefined) return value;
     throw new SyntaxError(`an object has the key ${JSON.stringify(repeated.slice(0, 80))} twice`);
   } catch (cause) {
-    throw new XsdError("invalid", `Cannot read the JSON: ${(cause as Error).message}`, { cause });
+    const problem = isStrayToken(cause) ? describeStrayToken(source) : (cause as Error).message;
+    throw new XsdError("invalid", `Cannot read the JSON: ${problem}`, { cause });
+  }
+}
+
+function isStrayToken(error: unknown): boolean {
+  return error instanceof SyntaxError && error.message.startsWith("Unexpected token");
+}
+
+/** The runtime gives no place for this one error. It lies at the end of the shortest start of the text that has it. */
+function describeStrayToken(source: string): string {
+  let [without, having] = [0, source.length];
+  while (having - without > 1) {
+    const middle = Math.floor((without + having) / 2);
+    if (hasStrayToken(source.slice(0, middle))) having = middle;
+    else without = middle;
+  }
+  const before = source.slice(0, without);
+  const [line, column] = [before.split("\n").length, without - before.lastIndexOf("\n")];
+  const token = JSON.stringify(String.fromCodePoint(source.codePointAt(without) ?? 0));
+  return `Unexpected ${token} in JSON at position ${without} (line ${line} column ${column})`;
+}
+
+function hasStrayToken(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return false;
+  } catch (error) {
+    return isStrayToken(error);
   }
 }
 

@@ -15,3 +15,13 @@ Deno.test("parseJson() takes any JSON that has no such key", () => {
   );
   fc.assert(fc.property(json, (each) => assertEquals(parseJson(each), JSON.parse(each))), fuzzing(200));
 });
+
+Deno.test("parseJson() gives the line and column of each kind of broken syntax", () => {
+  const broken = [
+    ['{"id":\n  tru}', 'Unexpected "}" in JSON at position 12 (line 2 column 6)'],
+    ['{"a": "x",\r\n "b": [1, ]\n}', 'Unexpected "]" in JSON at position 22 (line 2 column 11)'],
+    ["“id”", 'Unexpected "“" in JSON at position 0 (line 1 column 1)'],
+    ['{"id": 7,\n}', "(line 2 column 1)"],
+  ];
+  for (const [text, place] of broken) assertThrows(() => parseJson(text), XsdError, place);
+});
