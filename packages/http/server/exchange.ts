@@ -16,7 +16,7 @@ export class Exchange implements CallInit {
   readonly #outbox: Outbox;
   #awaitsInvitation = false;
   #inviting: Promise<boolean> | undefined = undefined;
-  #phase: "calling" | "replying" | "over" = "calling";
+  #phase: "calling" | "streaming" | "over" = "calling";
   #callerLeft: AbortController | undefined = undefined;
 
   constructor(readonly url: string, head: RequestHead, inbox: Inbox, outbox: Outbox) {
@@ -63,14 +63,15 @@ export class Exchange implements CallInit {
 
   /** Says whether all of the reply went. Rejects if its stream fails. */
   send(head: ReplyHead, { body }: Reply): Promise<boolean> {
-    this.#phase = "replying";
+    // A caller may have its whole reply, and leave, before the write is known to have ended.
+    this.#phase = body instanceof ReadableStream ? "streaming" : "over";
     if (this.#inviting) return this.#inviting.then(() => this.#write(head, body));
     return this.#write(head, body);
   }
 
-  /** Tells the call that its caller has gone. */
+  /** Tells the call that its caller has gone, unless it has been answered. */
   abandon(): void {
-    this.#callerLeft?.abort();
+    if (this.#phase !== "over") this.#callerLeft?.abort();
   }
 
   end(): void {
