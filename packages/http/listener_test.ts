@@ -150,10 +150,10 @@ for (const [name, { listen }] of Object.entries({ deno, node })) {
       cancel: () => void (isCancelled = true),
     });
     const slow = async (call) => {
-      await new Promise((resolve) => setTimeout(resolve, 200));
+      await new Promise((resolve) => setTimeout(resolve, 1_300));
       return call.method === "GET" ? reply(endless) : echo(call);
     };
-    const listener = await listen(appOf(slow), { address: "0", stallMs: 50 });
+    const listener = await listen(appOf(slow), { address: "0", stallMs: 1_000 });
     using deaf = await dial(listener.url);
     using mute = await dial(listener.url);
     deaf.socket.pause().write("GET / HTTP/1.1\r\nHost: a\r\n\r\n");

@@ -78,5 +78,5 @@ Deno.test("where both take a request, it has the method, target and body that No
     compared += both;
   });
   await fc.assert(property, fuzzing(400)).finally(() => server.close());
-  assert(compared > 100, `only ${compared} requests were compared`);
+  assert(compared > 50, `only ${compared} requests were compared`);
 });

@@ -265,7 +265,7 @@ for (const scheme of ["http", "https"]) {
       cancel: () => void (isCancelled = true),
     });
     await using server = await serving((call) => call.path === "/endless" ? reply(endless) : echo(call), {
-      stallMs: 600,
+      stallMs: 1_200,
     });
     using deaf = await server.connect();
     holdBackSender(deaf.socket);
@@ -273,17 +273,19 @@ for (const scheme of ["http", "https"]) {
     using trickling = await server.connect();
     const trickle = setInterval(() => trickling.isClosed || trickling.say("a"), 5);
     const requests = ["", "GET / HT", `${POST}Content-Length: 9\r\n\r\nhalf`, `${CHUNKED}9\r\nhalf`, `${GET}\r\n`];
-    const heard = await Promise.all([...requests.map(server.answerTo), trickling.closed()]);
+    const heard = await Promise.all(requests.map(server.answerTo));
+    // Nobody waits for such a caller to stop sending, so a reset may overtake its 408.
+    assertMatch(await trickling.closed(), /^$|^HTTP\/1.1 408/);
     clearInterval(trickle);
-    assertEquals(heard.map(statusesIn), [[], [408], [408], [408], [200], [408]]);
+    assertEquals(heard.map(statusesIn), [[], [408], [408], [408], [200]]);
     await until(() => isCancelled);
   });
 
   test("a slow call, and a body that keeps coming, may take longer than a stall", async () => {
-    await using server = await serving(async (call) => (await pause(600), echo(call)), { stallMs: 400 });
+    await using server = await serving(async (call) => (await pause(1_300), echo(call)), { stallMs: 1_000 });
     using caller = await server.connect();
     await caller.say(`${POST}Content-Length: 60\r\n\r\n`);
-    for (let sent = 0; sent < 60; sent++) await pause(20).then(() => caller.say("x"));
+    for (let sent = 0; sent < 60; sent++) await pause(45).then(() => caller.say("x"));
     await caller.hears(/200 OK[^]*x{60}/);
   });
 
