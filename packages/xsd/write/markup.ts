@@ -62,12 +62,26 @@ export class Markup {
     spare = undefined;
   }
 
-  addSnippet({ words, length }: Snippet): void {
-    this.#reserve(length + 3);
+  addSnippet(snippet: Snippet): void {
+    this.#reserve(snippet.length + 3);
+    this.length = putSnippet(snippet, this.#view, this.length);
+  }
+
+  /** Adds a whole element, if its text is short, not empty, and ASCII that needs no escaping. Says whether it did. */
+  addPlainElement(start: Snippet, text: string, end: Snippet, { isPlain }: Escapes): boolean {
+    const count = text.length;
+    if (count === 0 || count > SHORT) return false;
+    this.#reserve(start.length + count + end.length + 3);
+    const bytes = this.#bytes;
     const view = this.#view;
-    const start = this.length;
-    for (let index = 0; index < words.length; index++) view.setInt32(start + index * 4, words[index], true);
-    this.length = start + length;
+    const offset = putSnippet(start, view, this.length);
+    for (let index = 0; index < count; index++) {
+      const code = codeAt(text, index);
+      if (code >= 0x80 || isPlain[code] === 0) return false;
+      bytes[offset + index] = code;
+    }
+    this.length = putSnippet(end, view, offset + count);
+    return true;
   }
 
   /** Adds text that is markup already. */
@@ -162,6 +176,12 @@ export class Markup {
     this.#bytes = NO_BYTES;
     this.length = 0;
   }
+}
+
+/** Gives the offset after it. It may write three bytes beyond that. */
+function putSnippet({ words, length }: Snippet, view: DataView, offset: number): number {
+  for (let index = 0; index < words.length; index++) view.setInt32(offset + index * 4, words[index], true);
+  return offset + length;
 }
 
 const NO_BYTES = new Uint8Array(NO_BUFFER.buffer);

@@ -45,9 +45,5 @@ function writeStatement(source: FunctionSource, { element, shape, codec }: Membe
   const general = `writing.element(${source.constant(element)}, ${source.constant(shape)}, input, tags);`;
   if (!codec || codec.form === "bytes" || element.default) return general;
   const text = `writing.simpleText(input, ${source.constant(codec)}, undefined)`;
-  return `if (typeof input === "object") ${general} else {
-    const contentOffset = writing.startElement(tags);
-    writing.addText(${text});
-    writing.endElement(tags, contentOffset);
-  }`;
+  return `if (typeof input === "object") ${general} else writing.addTextElement(tags, ${text});`;
 }

@@ -60,6 +60,15 @@ export abstract class Writing extends Pass {
     if (!this.markup.addEscaping(text, IN_TEXT)) this.markup.add(this.escaped(text, escapeText));
   }
 
+  /** Adds an element that has text and nothing else. */
+  addTextElement(tags: Tags, text: string): void {
+    this.use(tags.namespace);
+    if (this.markup.addPlainElement(tags.start, text, tags.end, IN_TEXT)) return;
+    const contentOffset = this.startElement(tags);
+    this.addText(text);
+    this.endElement(tags, contentOffset);
+  }
+
   /** Adds a start tag with no attributes, and gives the offset of the content. */
   startElement({ namespace, start }: Tags): number {
     this.use(namespace);
