@@ -52,7 +52,7 @@ export function bodyToForward(
   if (length !== undefined) {
     return length <= SMALL_BODY_BYTES || body.replayable ? body.bytes() : body.stream(maxStreamBytes);
   }
-  if (call.headers.has("transfer-encoding")) return body.stream(maxStreamBytes);
+  if (call.header("transfer-encoding") !== null) return body.stream(maxStreamBytes);
   if (call.method === "GET" || call.method === "HEAD") return undefined;
   // HTTP/2 does not announce a body, so only reading tells whether there is one.
   return unlessEmpty(body.stream(maxStreamBytes));

@@ -37,7 +37,7 @@ export function cors(options: CorsOptions): Plugin {
   };
 
   const wrap = (next: Handler): Handler => (call) => {
-    const method = call.method === "OPTIONS" && call.headers.has("origin")
+    const method = call.method === "OPTIONS" && call.header("origin") !== null
       ? call.header("access-control-request-method")
       : null;
     if (method === null) {

@@ -92,7 +92,7 @@ export function enforcingLayers(policy: Policy, gate: Gate, site: Site): Layer[]
     return async (call) => {
       const reply = await next(call);
       const isUnresolved = !call.operation && reply.fault?.status === 400;
-      if (isUnresolved && call.body.length === 0 && !call.headers.has("authorization")) throw await answer();
+      if (isUnresolved && call.body.length === 0 && call.header("authorization") === null) throw await answer();
       return reply;
     };
   }

@@ -51,5 +51,5 @@ async function resolveIfPossible(call: Call, endpoint: Endpoint): Promise<void> 
 
 /** Browsers send no credentials with one. */
 function isPreflight(call: Call, { body }: Reply): boolean {
-  return call.method === "OPTIONS" && !body && call.headers.has("access-control-request-method");
+  return call.method === "OPTIONS" && !body && call.header("access-control-request-method") !== null;
 }

@@ -38,5 +38,5 @@ export function headerWriter(site: Site, changes: HeaderChanges): (reply: Reply,
 
 /** Browsers send `Origin` with every other method. The headers would cost a SOAP call more than its sign-in does. */
 export function mayBeFromBrowser(call: Call): boolean {
-  return call.method === "GET" || call.method === "HEAD" || call.headers.has("origin");
+  return call.method === "GET" || call.method === "HEAD" || call.header("origin") !== null;
 }
