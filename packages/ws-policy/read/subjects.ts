@@ -8,6 +8,7 @@ import type { Attached, Way } from "./reading.ts";
 import type { Requirements } from "./requirements.ts";
 
 const WAYS = { operation: undefined, input: "request", output: "reply", fault: "fault" } as const;
+const SUBJECTS = Object.keys(WAYS) as (keyof typeof WAYS)[];
 
 const ofPorts = new WeakMap<Port, (readonly Attached[])[]>();
 
@@ -17,15 +18,21 @@ const ofPorts = new WeakMap<Port, (readonly Attached[])[]>();
  */
 export function policyOf(subject: Port | PortOperation): Requirements[] {
   const port = "port" in subject ? subject.port : subject;
-  const policies = [portAlternatives(port)];
-  if ("port" in subject) {
-    for (const [name, way] of Object.entries(WAYS)) {
-      const nodes = subject.sourcesOf(name as keyof typeof WAYS);
-      policies.push(...nodes.flatMap(attachedTo).map((policy) => directed(policy, way)));
+  const policies = [portAlternatives(port), ..."port" in subject ? policiesAddedBy(subject) : []];
+  const alternatives = (policies.length === 1 ? policies[0] : combined(policies, port.source)).map(requirementsOf);
+  if (alternatives.length === 1) return alternatives;
+  return [...new Map(alternatives.map((each) => [JSON.stringify(each), each])).values()];
+}
+
+/** By plain loops, since `inspect` runs this for each operation before anything has been optimized. */
+function policiesAddedBy(operation: PortOperation): Attached[][][] {
+  const policies: Attached[][][] = [];
+  for (const subject of SUBJECTS) {
+    for (const node of operation.sourcesOf(subject)) {
+      for (const policy of attachedTo(node)) policies.push(directed(policy, WAYS[subject]));
     }
   }
-  const alternatives = combined(policies, port.source).map(requirementsOf);
-  return [...new Map(alternatives.map((each) => [JSON.stringify(each), each])).values()];
+  return policies;
 }
 
 function portAlternatives(port: Port): (readonly Attached[])[] {
