@@ -14,7 +14,7 @@ const PROGRAMS_FOLDER = new URL("programs/", import.meta.url);
 const namesIn = (folder: URL): string[] => [...Deno.readDirSync(folder)].map(({ name }) => name.replace(/\.ts$/, ""));
 const PROGRAMS = namesIn(PROGRAMS_FOLDER);
 const SCENARIOS = [...namesIn(FOLDER), ...PROGRAMS].sort();
-const USAGE = `Usage: deno task bench [SCENARIO...] [--rounds 5] [--seconds 2] [--warm 3] [--json]
+const USAGE = `Usage: deno task bench [SCENARIO...] [--rounds 15] [--seconds 1] [--warm 3] [--json]
 Scenarios: ${SCENARIOS.join(", ")}`;
 
 const cleanups: (() => void)[] = [];
@@ -31,7 +31,7 @@ function refuse(problem: string): never {
 function readArguments(): { names: string[]; timing: Timing; asJson: boolean } {
   const count = (fallback: number) => ({ type: "string", default: String(fallback) } as const);
   const flag = { type: "boolean", default: false } as const;
-  const options = { rounds: count(5), seconds: count(2), warm: count(3), json: flag, help: flag };
+  const options = { rounds: count(15), seconds: count(1), warm: count(3), json: flag, help: flag };
   const { values, positionals } = parseArgs({ args: Deno.args, options, allowPositionals: true });
   if (values.help) {
     console.log(USAGE);
