@@ -17,10 +17,10 @@ export class Server implements Arrivals, Host {
   readonly #app: App;
   readonly #settings: ListenSettings;
   readonly #origin: Origin;
-  readonly #turns = new Turns();
   readonly #admission: Admission;
   /** Each with its serving, which ends when it has closed. */
   readonly #connections = new Map<Connection, Promise<void>>();
+  readonly #turns = new Turns(this.#connections);
   #sweeper: ReturnType<typeof setInterval> | undefined = undefined;
 
   constructor(app: App, settings: ListenSettings) {
