@@ -4,3 +4,4 @@
  * @module
  */
 export { checkedHeaders } from "./client/options.ts";
+export { isBlank, WHOLE_TOKEN, withoutBlanks } from "./server/grammar.ts";

@@ -66,7 +66,7 @@ export function listenSettings(options: ListenOptions): ListenSettings {
   return { ...options, address: parseAddress(options.address), drainMs, stallMs };
 }
 
-export function parseAddress(address = "127.0.0.1:8080"): Address {
+function parseAddress(address = "127.0.0.1:8080"): Address {
   const [, ipv6, name, port] = /^(?:(?:\[([^\]]+)\]|([^:/\s]*)):)?(\d+)$/.exec(address.trim()) ?? [];
   if (Number(port) <= 65_535) return { host: ipv6 ?? (name || "127.0.0.1"), port: Number(port) };
   const message = `Cannot listen on "${address}": expected HOST:PORT, such as 127.0.0.1:8080 or [::1]:0`;

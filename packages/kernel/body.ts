@@ -29,7 +29,7 @@ export class Body {
   #bytes: Maybe<Uint8Array> | undefined;
 
   constructor(source: BodySource = "", maxBytes: number = DEFAULT_MAX_BYTES) {
-    this.#source = !isWhole(source) && source instanceof Request ? new BodyOfRequest(source) : source;
+    this.#source = source instanceof Request ? new BodyOfRequest(source) : source;
     this.maxBytes = maxBytes;
   }
 

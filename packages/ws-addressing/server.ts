@@ -3,7 +3,7 @@ import { type Call, type Endpoint, Fault, type Handler, type Reply } from "@cast
 import type { MessageLimits } from "@castile/soap";
 import { definitionOf, editReply, editRequest } from "@castile/soap/extension";
 import { checkRequest } from "@castile/soap/internal";
-import { type OpenMessage } from "@castile/soap/extension";
+import type { OpenMessage } from "@castile/soap/extension";
 import { statedAction } from "@castile/soap/internal";
 import { XsdError } from "@castile/xsd";
 import { declaredHeaders, faultAction, replyAction } from "./actions.ts";

@@ -111,7 +111,7 @@ export class Scanner implements Input {
 
   name(): ScannedName {
     const previous = this.#lastName;
-    const guess = previous && likelyAfter(previous);
+    const guess = this.likelyName;
     if (guess !== undefined) {
       const end = this.position + guess.length;
       if (

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { STATUS_CODES } from "node:http";
 import type { Reply } from "@castile/kernel";
-import { CLOSE_OPTION, FIELD_VALUE, LENGTH, TOKEN } from "./grammar.ts";
+import { CLOSE_OPTION, FIELD_VALUE, LENGTH, WHOLE_TOKEN } from "./grammar.ts";
 
 /** What a reply's framing depends on. */
 export interface Asked {
@@ -18,7 +18,6 @@ export interface ReplyHead {
   readonly keepsAlive: boolean;
 }
 
-const NAME = new RegExp(`^${TOKEN}$`);
 const VALUE = new RegExp(`^${FIELD_VALUE}$`);
 const statusLines: string[] = new Array(600);
 let today = { second: 0, line: "" };
@@ -88,7 +87,7 @@ function statusLine(status: number): string {
 
 function lines(name: string, value: string | string[]): string {
   if (Array.isArray(value)) return value.map((each) => lines(name, each)).join("");
-  if (value !== undefined && NAME.test(name) && VALUE.test(value)) return `${name}: ${value}\r\n`;
+  if (value !== undefined && WHOLE_TOKEN.test(name) && VALUE.test(value)) return `${name}: ${value}\r\n`;
   throw new TypeError(`HTTP cannot carry the header ${JSON.stringify(name)} as it stands`);
 }
 

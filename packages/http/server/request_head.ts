@@ -12,6 +12,7 @@ import {
   malformed,
   MOST_FIELDS,
   TOKEN,
+  withoutBlanks,
 } from "./grammar.ts";
 import type { Inbox } from "./inbox.ts";
 
@@ -33,7 +34,6 @@ type Control = Partial<Record<"host" | "length" | "coding" | "connection" | "exp
 
 const MOST_HEAD_BYTES = 64 * 1024;
 const TLS_HANDSHAKE = 0x16;
-const [TAB, SPACE] = [9, 32];
 const HEAD = new RegExp(`^${TOKEN} [!-~\\x80-\\xff]+ HTTP/1\\.\\d\\r\\n(?:${TOKEN}:${FIELD_VALUE}\\r\\n)*$`);
 const REQUEST_LINE = new RegExp(`^${TOKEN} [!-~\\x80-\\xff]+ HTTP/(\\d)\\.\\d$`);
 const FIELD_NAME = new RegExp(`^(${TOKEN}):`);
@@ -128,17 +128,6 @@ function addField(headers: [string, string][], name: string, value: string): voi
 
 function joined(earlier: string | undefined, value: string): string {
   return earlier === undefined ? value : `${earlier}, ${value}`;
-}
-
-/** `trim()` would also take the byte A0, which ends "à" in UTF-8. */
-function withoutBlanks(text: string, start: number, end: number): string {
-  while (start < end && isBlank(text.charCodeAt(start))) start++;
-  while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
-}
-
-function isBlank(code: number): boolean {
-  return code === SPACE || code === TAB;
 }
 
 function bodyLength({ length, coding }: Control, isHttp10: boolean): number | undefined {

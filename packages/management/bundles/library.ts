@@ -1,7 +1,7 @@
 /** Proxies and shared flows in the store, with their revisions. It reads them, and works out the writes of a change. */
 import { createHash } from "node:crypto";
 import { type Bundle, type Problem, readBundle } from "@castile/apigee";
-import { type Outline } from "@castile/apigee/internal";
+import type { Outline } from "@castile/apigee/internal";
 import { zipBundle } from "@castile/apigee/internal";
 import type { Clock } from "@castile/kernel";
 import { StoreError } from "@castile/store";

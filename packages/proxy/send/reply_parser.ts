@@ -1,7 +1,8 @@
 /** Reads one HTTP/1.x reply (RFC 9112). One whose end is in doubt is refused, lest its rest reach another caller. */
 import type { Buffer } from "node:buffer";
+import { isBlank, WHOLE_TOKEN, withoutBlanks } from "@castile/http/internal";
 import type { ReplyHeaders } from "@castile/kernel";
-import { TOKEN, UNFIT_FOR_HEADER } from "./request_head.ts";
+import { UNFIT_FOR_HEADER } from "./request_head.ts";
 
 /** A reply's status line and headers. */
 export interface Head {
@@ -15,7 +16,7 @@ type State = "status" | "headers" | "content" | "chunk-size" | "chunk" | "chunk-
 const STATUS_LINE = /^HTTP\/1\.([01]) ([1-5]\d\d)(?: ([^\0\r]*))?$/;
 const CHUNK_SIZE = /^0*([\da-f]{1,12})[ \t]*(?:;[^\r]*)?$/i;
 const MOST_HEAD_BYTES = 64 * 1024;
-const [TAB, LINE_FEED, CARRIAGE_RETURN, SPACE] = [9, 10, 13, 32];
+const [LINE_FEED, CARRIAGE_RETURN] = [10, 13];
 
 export class ReplyParser {
   /** There once it is complete. Interim replies, such as `100 Continue`, are passed over. */
@@ -114,11 +115,11 @@ export class ReplyParser {
   #readHeader(line: string): void {
     if (UNFIT_FOR_HEADER.test(line)) refuse("a header with no control characters");
     const headers = this.#headers;
-    if (isBlank(line, 0)) return this.#unfold(trimmed(line, 0));
+    if (isBlank(line.charCodeAt(0))) return this.#unfold(withoutBlanks(line, 0, line.length));
     const colon = line.indexOf(":");
     const name = line.slice(0, colon).toLowerCase();
-    if (colon === -1 || !TOKEN.test(name)) refuse("a header's name and a colon");
-    const value = trimmed(line, colon + 1);
+    if (colon === -1 || !WHOLE_TOKEN.test(name)) refuse("a header's name and a colon");
+    const value = withoutBlanks(line, colon + 1, line.length);
     const earlier = Object.hasOwn(headers, name) ? headers[name] : undefined;
     if (Array.isArray(earlier)) earlier.push(value);
     else headers[name] = earlier === undefined ? value : [earlier, value];
@@ -179,19 +180,6 @@ function lengthIn(headers: Record<string, string | string[]>): number | undefine
   if (!/^\d{1,15}$/.test(agreed)) refuse("one number as the Content-Length");
   headers["content-length"] = agreed;
   return Number(agreed);
-}
-
-function isBlank(line: string, at: number): boolean {
-  const code = line.charCodeAt(at);
-  return code === SPACE || code === TAB;
-}
-
-/** `trim()` would also take the byte A0, which ends "à" in UTF-8. */
-function trimmed(line: string, from: number): string {
-  let [start, end] = [from, line.length];
-  while (isBlank(line, start)) start++;
-  while (end > start && isBlank(line, end - 1)) end--;
-  return line.slice(start, end);
 }
 
 function refuse(expected: string): never {

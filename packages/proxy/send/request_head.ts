@@ -1,9 +1,9 @@
 /** The start of an HTTP/1.1 request. Nothing that could end a line or frame a body comes from its headers unchecked. */
+import { WHOLE_TOKEN } from "@castile/http/internal";
 import { backendFault } from "../faults.ts";
 import { isHopByHop } from "../hop_by_hop.ts";
 import type { BackendRequest } from "./types.ts";
 
-export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const PATH = /^\/[!-~]*$/;
 export const UNFIT_FOR_HEADER = /[^\t -~\x80-\xff]/;
 const METHODS_WITH_CONTENT = new Set(["POST", "PUT", "PATCH", "QUERY"]);
@@ -11,7 +11,7 @@ const METHODS_WITH_CONTENT = new Set(["POST", "PUT", "PATCH", "QUERY"]);
 /** As Latin-1 text, for a body of `length` bytes, or a chunked one if that is undefined. Throws `bad-forward`. */
 export function requestHead(origin: string, request: BackendRequest, length: number | undefined): string {
   const { method, path, headers } = request;
-  if (!TOKEN.test(method) || method === "CONNECT") throw unfit(origin, `the method ${JSON.stringify(method)}`);
+  if (!WHOLE_TOKEN.test(method) || method === "CONNECT") throw unfit(origin, `the method ${JSON.stringify(method)}`);
   if (!PATH.test(path)) throw unfit(origin, "a path that lacks its first slash or has unescaped characters");
   const { connection, host = origin.slice(origin.indexOf("//") + 2) } = headers;
   let head = `${method} ${path} HTTP/1.1\r\n${headerLine(origin, "host", String(host))}`;
@@ -36,7 +36,7 @@ export function declaredLength(origin: string, { headers }: BackendRequest): num
 
 function headerLine(origin: string, name: string, value: string | undefined): string {
   // The value may be a key, so no error quotes it.
-  if (value !== undefined && TOKEN.test(name) && !UNFIT_FOR_HEADER.test(value)) return `${name}: ${value}\r\n`;
+  if (value !== undefined && WHOLE_TOKEN.test(name) && !UNFIT_FOR_HEADER.test(value)) return `${name}: ${value}\r\n`;
   throw unfit(origin, `the header ${JSON.stringify(name)} as it stands`);
 }
 

@@ -2,7 +2,7 @@
 import { isLocalName } from "@castile/xml/internal";
 import { XsdError } from "@castile/xsd";
 import { element, type Field, type GlobalElement, inline, type Type } from "@castile/xsd/builder";
-import { type SchemaWriter } from "@castile/xsd/internal";
+import type { SchemaWriter } from "@castile/xsd/internal";
 import { didYouMean } from "@castile/xsd/internal";
 import type { ClientOperation, MessageDescription, ServerOperation, ServiceDescription } from "./descriptions.ts";
 

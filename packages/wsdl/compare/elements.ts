@@ -25,7 +25,7 @@ import {
 } from "./declarations.ts";
 import { both, differ, match, type Pair, unmatched } from "./pair.ts";
 import type { Version } from "./version.ts";
-import { type Site, type Walk } from "./walk.ts";
+import type { Site, Walk } from "./walk.ts";
 import { admits } from "./wildcards.ts";
 
 type NamedType = Type & { readonly name: QualifiedName };

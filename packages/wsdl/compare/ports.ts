@@ -7,7 +7,7 @@ import { type ChangeKind, describeChange, quoted, type Verdict } from "./change.
 import { compareHttpMessages, compareSoapMessages } from "./messages.ts";
 import { both, differ, match, type Pair, unmatched } from "./pair.ts";
 import type { Version } from "./version.ts";
-import { type Site, type Walk } from "./walk.ts";
+import type { Site, Walk } from "./walk.ts";
 
 const PROTOCOLS = { soap11: "SOAP 1.1", soap12: "SOAP 1.2", http: "HTTP" };
 const LOOKED_UP = ", and a client that loads the contract at run time may look it up";

@@ -1,4 +1,4 @@
-import { type Token, type XmlReader } from "@castile/xml";
+import type { Token, XmlReader } from "@castile/xml";
 import { isBlank } from "@castile/xml/internal";
 import { arrange } from "../content/arrange.ts";
 import type { Field, Slot } from "../content/layout.ts";

@@ -1,4 +1,4 @@
-import { type Position, type Scope, type XmlReader } from "@castile/xml";
+import type { Position, Scope, XmlReader } from "@castile/xml";
 import { isBlank } from "@castile/xml/internal";
 import { Pass, type ValueOptions } from "../content/pass.ts";
 import type { Shape } from "../content/shape.ts";

@@ -1,4 +1,4 @@
-import { type XmlReader } from "@castile/xml";
+import type { XmlReader } from "@castile/xml";
 import { isBlank } from "@castile/xml/internal";
 import { typedText } from "../content/pass.ts";
 import { XOP_NAMESPACE } from "../names.ts";

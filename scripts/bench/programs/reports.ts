@@ -7,7 +7,7 @@ import { apigee, type Bundle, bundleOf } from "@castile/apigee";
 import { openCatalog } from "@castile/catalog";
 import { Call, createApp, systemClock } from "@castile/kernel";
 import { management } from "@castile/management";
-import { type Report } from "@castile/management/internal";
+import type { Report } from "@castile/management/internal";
 import { openStore } from "@castile/store";
 
 const [CALLS, APPS, PROXIES] = [1_000_000, 100, 10];

@@ -1,6 +1,6 @@
 /** What the operations that issue tokens and codes share: who the client is, and what goes into a token. */
 import { createHash, timingSafeEqual } from "node:crypto";
-import { type Client, type Organization, type Token, type TokenKind } from "@castile/catalog";
+import type { Client, Organization, Token, TokenKind } from "@castile/catalog";
 import { randomText } from "@castile/catalog/internal";
 import type { ConfigElement } from "../../../config/element.ts";
 import type { Flow, VariableFamily } from "../../../flow/flow.ts";
